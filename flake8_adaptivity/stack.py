@@ -11,6 +11,7 @@ Result = TypeVar("Result")
 # Only the pages that are touched take up memory.
 _STACK_BYTES = 256 * 1024 * 1024
 _FRAMES = 60_000
+_FIRST_FRAME_SLOTS = 2**17
 
 _one_at_a_time = threading.Lock()
 
@@ -24,6 +25,10 @@ def with_room(work: Callable[[], Result]) -> Result:
             results.append(work())
         except BaseException as error:
             failures.append(error)
+
+    # CPython keeps frames in chunks of 16 kB, which it maps and unmaps each time that a call
+    # crosses the end of one. It rounds a huge frame's chunk up, and the rest then holds them all.
+    run.__code__ = run.__code__.replace(co_stacksize=_FIRST_FRAME_SLOTS)
 
     with _one_at_a_time:
         limit, thresholds = sys.getrecursionlimit(), gc.get_threshold()

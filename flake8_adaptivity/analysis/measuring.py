@@ -1,7 +1,7 @@
 """Bound the rounds and the queries of a program, for each holdout that it asks."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, reduce
@@ -93,11 +93,12 @@ class Measurer:
                 if not has_split:
                     break
         shown = cache(self._readable)
-        measure.weights = {label: shown(weight) for label, weight in measure.weights.items()}
+        if self.detail:
+            measure.weights = {label: shown(weight) for label, weight in measure.weights.items()}
         measure.loops = {at: (loop, shown(turns)) for at, (loop, turns) in measure.loops.items()}
-        measure.queries = self._best(queries)
+        measure.queries = self._best(queries, shown)
         measure.proofs = rounds + queries
-        measure.rounds = self._best(measure.proofs if measure.links else rounds)
+        measure.rounds = self._best(measure.proofs if measure.links else rounds, shown)
         return measure
 
     @contextmanager
@@ -144,14 +145,16 @@ class Measurer:
             return [longest_chain(timed, piece, counter.holdout, counter.queries_in, effort)]
         return []
 
-    def _best(self, bounds: list[Bound]) -> Bound:
+    def _best(self, bounds: list[Bound], shown: Callable[[Bound], Bound]) -> Bound:
         """One readable bound in the place of several sound ones."""
-        options = [self._readable(each) for each in dict.fromkeys(bounds)]
+        options = list(dict.fromkeys(map(shown, bounds)))
         with suppress(TooMuchWork), self._attempt():
             return reduce(smaller, options)
         return min(options, key=lambda each: (each is INFINITE, each.samples[1]))
 
     def _readable(self, value: Bound) -> Bound:
+        if value.number is not None:
+            return value
         with suppress(TooMuchWork), self._attempt():
             return readable(value)
         with suppress(TooMuchWork), self._attempt():

@@ -1,10 +1,10 @@
 """Build max, min, floor, logarithm and power of bounds, each in its simplest form."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from flake8_adaptivity.bounds.metering import spend
+from flake8_adaptivity.bounds.metering import remembered, spend
 from flake8_adaptivity.bounds.order import at_most, is_whole, non_negative
 from flake8_adaptivity.bounds.polynomial import (
     INFINITE,
@@ -40,6 +40,8 @@ def minimum(*bounds: Bound) -> Bound:
     finite = [item for item in bounds if item is not INFINITE]
     if len(finite) == 2 and at_most(finite[0], finite[1]):
         return finite[0]
+    if len(finite) == 2 and finite[0].number is not None and finite[1].number is not None:
+        return finite[1]
     return _extreme("min", finite) if finite else INFINITE
 
 
@@ -58,7 +60,11 @@ def cases(kind: Kind, value: Bound) -> list[Bound]:
     return [case for part in atom.parts for case in cases(kind, value.replace(atom, part))]
 
 
-def _extreme(kind: Kind, bounds: Iterable[Bound]) -> Bound:
+def _extreme(kind: Kind, bounds: Sequence[Bound]) -> Bound:
+    return remembered((kind, *[each.key for each in bounds]), _simplest_extreme, kind, bounds)
+
+
+def _simplest_extreme(kind: Kind, bounds: Sequence[Bound]) -> Bound:
     def beats(winner: Bound, loser: Bound) -> bool:
         return at_most(loser, winner) if kind == "max" else at_most(winner, loser)
 
@@ -103,10 +109,10 @@ def floor(value: Bound) -> Bound:
         return bound(math.floor(value.number))
     if is_whole(value - value.offset):
         return value - value.offset + math.floor(value.offset)
-    for kind, combine in (("max", maximum), ("min", minimum)):
-        parts = cases(kind, value)  # type: ignore[arg-type]
-        if len(parts) > 1:
-            return combine(*map(floor, parts))
+    if len(parts := cases("max", value)) > 1:
+        return maximum(*map(floor, parts))
+    if len(parts := cases("min", value)) > 1:
+        return minimum(*map(floor, parts))
     whole = Bound({m: f if f.denominator == 1 else 0 for m, f in value.terms.items() if m})
     rest = value - whole - math.floor(value.offset)
     step = (rest - rest.offset).denominator
@@ -190,11 +196,17 @@ def evaluate(value: Bound, values: Mapping[str, int]) -> int | None:
     if value is INFINITE or not value.names <= values.keys():
         return None
 
-    def number(part: Bound) -> Number:
-        spend(len(part.terms))
-        return sum(math.prod(map(atom_value, m), start=f) for m, f in part.terms.items())
+    return math.floor(_value_at(value, dict(values)))
 
-    def atom_value(atom: Atom) -> Number:
-        return apply(atom.kind, list(map(number, atom.parts))) if atom.parts else values[atom.key]
 
-    return math.floor(number(value))
+def _value_at(value: Bound, known: dict[str, Number]) -> Number:
+    """`known` holds the sizes, and gains the value of each function of them."""
+    spend(len(value.terms))
+    result: Number = 0
+    for monomial, term in value.terms.items():
+        for atom in monomial:
+            if atom not in known:
+                known[atom] = apply(atom.kind, [_value_at(part, known) for part in atom.parts])
+            term *= known[atom]
+        result += term
+    return result

@@ -1,19 +1,22 @@
 """Charge all arithmetic on bounds to a limit on work, without passing it to every operator."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from flake8_adaptivity.effort import Effort
+
+Result = TypeVar("Result")
 
 
 @dataclass(slots=True)
 class Meter:
-    """Proofs are remembered per meter, so the work counted never depends on earlier files."""
+    """Results are remembered per meter, so the work counted never depends on earlier files."""
 
     effort: Effort
-    proofs: dict[str, bool] = field(default_factory=dict)
+    results: dict[Hashable, Any] = field(default_factory=dict)
 
 
 METER: ContextVar[Meter | None] = ContextVar("meter", default=None)
@@ -33,3 +36,14 @@ def spend(steps: int) -> None:
     meter = METER.get()
     if meter is not None:
         meter.effort.spend(steps)
+
+
+def remembered(key: Hashable, compute: Callable[..., Result], *arguments: object) -> Result:
+    """Compute once for each key. Timing a loop asks the same few questions on every path."""
+    meter = METER.get()
+    if meter is None:
+        return compute(*arguments)
+    if key not in meter.results:
+        meter.results[key] = compute(*arguments)
+    result: Result = meter.results[key]
+    return result

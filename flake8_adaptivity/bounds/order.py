@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import factorial, prod
 
-from flake8_adaptivity.bounds.metering import METER, metered, spend
+from flake8_adaptivity.bounds.metering import METER, metered, remembered, spend
 from flake8_adaptivity.bounds.polynomial import (
     INFINITE,
     ONE,
@@ -30,7 +30,8 @@ def at_most(left: Bound, right: Bound) -> bool:
         return False
     if left.number is not None and right.number is not None:
         return left.number <= right.number
-    if left.samples[0] > right.samples[0] or left.samples[1] > right.samples[1]:
+    lower, upper = left.samples, right.samples
+    if lower[0] > upper[0] or lower[1] > upper[1]:
         return False
     return non_negative(right - left)
 
@@ -42,18 +43,19 @@ def non_negative(value: Bound) -> bool:
 def _proved(value: Bound) -> bool:
     if min(value.samples) < 0:
         return False
-    meter = METER.get()
-    if meter is None:
+    if METER.get() is None:
         try:
             with metered(Effort(_LONE_PROOF_WORK, "a proof")):
-                return _proved(value)
+                return _prove(value)
         except TooMuchWork:
             return False
-    if value.key not in meter.proofs:
-        # A whole number above -1 is not negative. The slack pays for relaxing floors.
-        slack = _SLACK if "~" in value.key and is_whole(value) else 0
-        meter.proofs[value.key] = _Proof().holds(value + slack)
-    return meter.proofs[value.key]
+    return remembered(value.key, _prove, value)
+
+
+def _prove(value: Bound) -> bool:
+    # A whole number above -1 is not negative. The slack pays for relaxing floors.
+    slack = _SLACK if "~" in value.key and is_whole(value) else 0
+    return _Proof().holds(value + slack)
 
 
 def is_whole(value: Bound) -> bool:
@@ -68,7 +70,13 @@ def is_whole(value: Bound) -> bool:
 
 
 def _plainly_non_negative(value: Bound) -> bool:
-    return all(f > 0 and all(a.non_negative for a in m) for m, f in value.terms.items())
+    for monomial, factor in value.terms.items():
+        if factor < 0:
+            return False
+        for atom in monomial:
+            if not atom.non_negative:
+                return False
+    return True
 
 
 class _Proof:

@@ -7,7 +7,7 @@ own until they are printed. Every atom takes whole values.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Literal
 from zlib import crc32
@@ -29,43 +29,40 @@ class TooIntricate(TooMuchWork):
     """A bound has grown past what is worth computing, or reading."""
 
 
-class Atom:
-    """A symbol, or a function of bounds. `key` identifies it and fixes the order of terms."""
+class Atom(str):
+    """A symbol, or a function of bounds.
+
+    Its text identifies it and fixes the order of terms. Being that text, it is hashed and compared
+    without a call into Python, which all arithmetic does all the time.
+    """
 
     __slots__ = ("key", "kind", "names", "non_negative", "parts", "samples")
+    key: str
+    kind: Kind
+    names: frozenset[str]
+    non_negative: bool
+    parts: tuple[Bound, ...]
+    samples: tuple[Number, Number]
 
-    def __init__(
-        self, kind: Kind, parts: tuple[Bound, ...] = (), name: str = "", non_negative: bool = True
-    ) -> None:
-        self.kind = kind
-        self.parts = parts
-        self.non_negative = non_negative
-        self.key: str = name or f"~{kind}({','.join(part.key for part in parts)})"
-        if len(self.key) > _LONGEST_NEST and self.key.count("~") > 3:
+    def __new__(
+        cls, kind: Kind, parts: tuple[Bound, ...] = (), name: str = "", non_negative: bool = True
+    ) -> Atom:
+        key = name or f"~{kind}({','.join([part.key for part in parts])})"
+        if len(key) > _LONGEST_NEST and key.count("~") > 3:
             raise TooIntricate("its bound is too intricate to write down")
-        self.names: frozenset[str] = (
-            frozenset([name]) if name else frozenset().union(*(part.names for part in parts))
-        )
-        self.samples: tuple[Number, Number] = (
-            (0, 1000 + crc32(name.encode(errors="replace")) % 1000)
-            if name
-            else (
-                apply(kind, [part.samples[0] for part in parts]),
-                apply(kind, [part.samples[1] for part in parts]),
-            )
-        )
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Atom) and self.key == other.key
-
-    def __lt__(self, other: Atom) -> bool:
-        return self.key < other.key
+        atom = super().__new__(cls, key)
+        atom.key, atom.kind, atom.parts, atom.non_negative = key, kind, parts, non_negative
+        if name:
+            atom.names = frozenset([name])
+            atom.samples = 0, 1000 + crc32(name.encode(errors="replace")) % 1000
+        else:
+            atom.names = frozenset().union(*[part.names for part in parts])
+            small, large = zip(*[part.samples for part in parts], strict=True)
+            atom.samples = apply(kind, small), apply(kind, large)
+        return atom
 
 
-def apply(kind: Kind, values: list[Number]) -> Number:
+def apply(kind: Kind, values: Sequence[Number]) -> Number:
     """The value of a compound atom, given the values of its parts."""
     if kind == "max":
         return max(values)
@@ -95,15 +92,13 @@ class Bound:
 
     def __init__(self, terms: Mapping[Monomial, Number]) -> None:
         spend(1 + len(terms))
-        # Whole factors are kept as ints, which are many times faster than fractions.
-        self.terms: dict[Monomial, Number] = {
-            monomial: factor.numerator if factor.denominator == 1 else factor
-            for monomial, factor in terms.items()
-            if factor
-        }
-        self.number: Number | None = None
-        if len(self.terms) == (() in self.terms):
-            self.number = self.terms.get((), 0)
+        kept: dict[Monomial, Number] = {}
+        for monomial, factor in terms.items():
+            if factor:
+                # Whole factors are kept as ints, which are many times faster than fractions.
+                kept[monomial] = factor.numerator if factor.denominator == 1 else factor
+        self.terms = kept
+        self.number = kept.get((), 0) if len(kept) == (() in kept) else None
         self._key = ""
         self._names: frozenset[str] | None = None
         self._samples: tuple[Number, Number] | None = None
@@ -112,13 +107,13 @@ class Bound:
     def key(self) -> str:
         if not self._key:
             terms = sorted(self.terms.items())
-            self._key = "+".join(f"{f}{''.join('*' + a.key for a in m)}" for m, f in terms) or "0"
+            self._key = "+".join(["*".join((str(f), *m)) for m, f in terms]) or "0"
         return self._key
 
     @property
     def names(self) -> frozenset[str]:
         if self._names is None:
-            self._names = frozenset().union(*(a.names for m in self.terms for a in m))
+            self._names = frozenset().union(*[a.names for m in self.terms for a in m])
         return self._names
 
     @property
@@ -127,8 +122,12 @@ class Bound:
             small: Number = 0
             large: Number = 0
             for monomial, factor in self.terms.items():
-                small += math.prod((atom.samples[0] for atom in monomial), start=factor)
-                large += math.prod((atom.samples[1] for atom in monomial), start=factor)
+                at_small = at_large = factor
+                for atom in monomial:
+                    at_small *= atom.samples[0]
+                    at_large *= atom.samples[1]
+                small += at_small
+                large += at_large
             self._samples = small, large
         return self._samples
 
@@ -138,7 +137,7 @@ class Bound:
 
     @property
     def denominator(self) -> int:
-        return math.lcm(*(factor.denominator for factor in self.terms.values()))
+        return math.lcm(*[factor.denominator for factor in self.terms.values()])
 
     def atoms(self) -> list[Atom]:
         return sorted({atom for monomial in self.terms for atom in monomial})
@@ -182,6 +181,8 @@ class Bound:
             return INFINITE
         if other.number == 1:
             return self
+        if self.number == 1:
+            return other
         spend(len(self.terms) * len(other.terms))
         terms: dict[Monomial, Number] = {}
         for left, a in self.terms.items():
@@ -193,12 +194,16 @@ class Bound:
     def __neg__(self) -> Bound:
         if self is INFINITE:
             raise ArithmeticError("an infinite bound cannot be subtracted")
+        if self.number is not None:
+            return bound(-self.number)
         return Bound({monomial: -factor for monomial, factor in self.terms.items()})
 
     def __sub__(self, other: Bound | Number) -> Bound:
         other = bound(other)
-        if self is INFINITE or other is INFINITE or not other.terms:
+        if self is INFINITE or other is INFINITE or other.number is not None:
             return self + -other
+        if self is other:
+            return ZERO
         terms = dict(self.terms)
         for monomial, factor in other.terms.items():
             terms[monomial] = terms.get(monomial, 0) - factor
@@ -245,7 +250,7 @@ def total(bounds: Iterable[Bound]) -> Bound:
     return Bound(terms)
 
 
-_SMALL: dict[Number, Bound] = {number: Bound({(): number}) for number in range(-2, 65)}
+_SMALL: dict[Number, Bound] = {number: Bound({(): number}) for number in range(-64, 65)}
 ZERO = bound(0)
 ONE = bound(1)
 INFINITE = size("<inf>")

@@ -59,7 +59,7 @@ class Span(NamedTuple):
     end: int | None
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Origin:
     """Where a command came from: a span of the user's code, and the calls that led there.
 
@@ -71,7 +71,7 @@ class Origin:
     says: str = ""
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Activation:
     """One call of a user's function. `definition` is where that function starts."""
 
@@ -99,6 +99,9 @@ class Query:
     label: int = 0
 
 
+GapScope = Literal["always", "anywhere", "between", "answers"]
+
+
 @dataclass(eq=False, slots=True)
 class Gap:
     """Code that cannot be seen into, and through which `value` may reach later queries.
@@ -110,7 +113,7 @@ class Gap:
     value: Expr
     reason: str
     origin: Origin | None = None
-    scope: Literal["always", "anywhere", "between", "answers"] = "between"
+    scope: GapScope = "between"
     label: int = 0
 
 
@@ -202,20 +205,22 @@ def walk(block: Block, into_procedures: bool = True) -> Iterator[Command]:
 
 
 def expression_of(command: Command) -> Expr:
-    if isinstance(command, If | While):
+    if isinstance(command, (If, While)):
         return command.test
-    return UNKNOWN if isinstance(command, Skip | Call) else command.value
+    return UNKNOWN if isinstance(command, (Skip, Call)) else command.value
 
 
 def variables(expression: Expr) -> list[str]:
     """The variables that an expression reads, in order, each once."""
+    if not isinstance(expression, Op):
+        return [expression.name] if isinstance(expression, Var) else []
     found: dict[str, None] = {}
-    pending = [expression]
+    pending = list(expression.operands[::-1])
     while pending:
         item = pending.pop()
-        if isinstance(item, Var):
+        if type(item) is Var:
             found[item.name] = None
-        elif isinstance(item, Op):
+        elif type(item) is Op:
             pending += item.operands[::-1]
     return list(found)
 
@@ -233,15 +238,23 @@ def op(operator: str, *operands: Expr) -> Op:
 
 def opaque(*operands: Expr) -> Op:
     """An unknown function of the operands. Only their variables and selections are kept."""
-    kept: dict[tuple[type, Expr], None] = {}
+    causes = _causes(operands)
+    return Op("opaque", causes) if causes else UNKNOWN
+
+
+def _causes(operands: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    kept: dict[Expr, None] = {}
     pending = list(operands[::-1])
     while pending:
         item = pending.pop()
-        if isinstance(item, Var) or (isinstance(item, Op) and item.operator == "select"):
-            kept[type(item), item] = None
-        elif isinstance(item, Op):
-            pending += item.operands[::-1]
-    return Op("opaque", tuple(item for _, item in kept))
+        if type(item) is Var:
+            kept[item] = None
+        elif type(item) is Op:
+            if item.operator == "select":
+                kept[item] = None
+            else:
+                pending += item.operands[::-1]
+    return tuple(kept)
 
 
 def either(*operands: Expr) -> Expr:
@@ -249,7 +262,7 @@ def either(*operands: Expr) -> Expr:
 
 
 def also(value: Expr, *others: Expr) -> Expr:
-    extra = opaque(*others).operands
+    extra = _causes(others)
     return Op("also", (value, *extra)) if extra else value
 
 

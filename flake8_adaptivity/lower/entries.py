@@ -15,18 +15,9 @@ from flake8_adaptivity.lower.flow import exceptions
 from flake8_adaptivity.lower.project import Project
 from flake8_adaptivity.lower.state.frames import Context, Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    EMPTY,
-    ENVIRONMENT,
-    Arguments,
-    Holdout,
-    Operand,
-    Thing,
-    any_of,
-    reference,
-    scalar,
-    things,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, any_of, reference, scalar
+from flake8_adaptivity.lower.state.values import EMPTY, ENVIRONMENT, Thing, things
+from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.sources.source import SourceError
 

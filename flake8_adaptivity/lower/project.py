@@ -51,7 +51,7 @@ class Project:
     def parsed(self, path: str) -> tuple[Unit, tree.Body]:
         """Raises SourceError."""
         if path not in self._parsed:
-            self._parsed[path] = _parse(read_source(path), self.settings)
+            self._parsed[path] = _parse(path, read_source(path).text, self.settings)
         return self._parsed[path]
 
     def follows(self, path: str, piece: object, lines: int) -> bool:
@@ -92,7 +92,7 @@ class Project:
 
 # Keyed by the text, so an edited file is parsed again.
 @lru_cache(maxsize=64)
-def _parse(source: Source, settings: Settings) -> tuple[Unit, tree.Body]:
-    unit = Unit(source, settings)
+def _parse(path: str, text: str, settings: Settings) -> tuple[Unit, tree.Body]:
+    unit = Unit(Source(path, text), settings)
     unit.check_size()
-    return unit, parse_module(source, unit.outline)
+    return unit, parse_module(unit.source, unit.outline)

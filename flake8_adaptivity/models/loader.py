@@ -48,6 +48,13 @@ class ModelFile:
             return self.exact[name]
         return next((model for glob, model in self.patterns if fnmatchcase(name, glob)), None)
 
+    def lists(self, name: str) -> bool:
+        return (
+            name in self.exact
+            or any(fnmatchcase(name, glob) and glob[-2:] != ".*" for glob, _ in self.patterns)
+            or any(known.startswith(name + ".") for known in self.exact)
+        )
+
     @property
     def libraries(self) -> set[str]:
         names = [*self.exact, *(glob for glob, _ in self.patterns), *self.aliases]
@@ -63,6 +70,7 @@ class Models:
     def __init__(self, own: list[ModelFile]) -> None:
         self.own = own
         self._found: dict[str, Model | None] = {}
+        self._listed: dict[str, bool] = {}
 
     @cached_property
     def own_libraries(self) -> frozenset[str]:
@@ -84,13 +92,10 @@ class Models:
 
     def is_listed(self, name: str) -> bool:
         """Whether a file has this name, or one that begins with it, other than by a bare `*`."""
-        files = [*self.own, shipped(name.partition(".")[0])]
-        return any(
-            name in file.exact
-            or any(fnmatchcase(name, glob) and glob[-2:] != ".*" for glob, _ in file.patterns)
-            or any(known.startswith(name + ".") for known in file.exact)
-            for file in files
-        )
+        if name not in self._listed:
+            files = [*self.own, shipped(name.partition(".")[0])]
+            self._listed[name] = any(file.lists(name) for file in files)
+        return self._listed[name]
 
     def helper(self, user: Model, name: str) -> Model | None:
         return _FILES[user.path].exact.get("#" + name)

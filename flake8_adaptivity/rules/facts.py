@@ -14,7 +14,7 @@ from flake8_adaptivity.bounds.polynomial import ZERO, Bound
 from flake8_adaptivity.effort import TooMuchWork
 from flake8_adaptivity.language.nodes import Program, Span
 from flake8_adaptivity.lower.entries import Entry
-from flake8_adaptivity.lower.state.values import Holdout
+from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.rules.places import Places, calls_to, origin_of
 from flake8_adaptivity.settings import Settings
 

@@ -7,8 +7,7 @@ from flake8_adaptivity.bounds.functions import substitute
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import Bound, bound
 from flake8_adaptivity.bounds.printing import show
-from flake8_adaptivity.lower.calls.marked import CALLS
-from flake8_adaptivity.lower.state.values import Gauge
+from flake8_adaptivity.lower.subjects import CALLS, Gauge
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import witness, wording
 from flake8_adaptivity.rules.facts import FileFacts, Use

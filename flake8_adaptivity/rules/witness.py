@@ -3,7 +3,7 @@
 from flake8_adaptivity.analysis.dependence.links import Link
 from flake8_adaptivity.analysis.dependence.selection import Selection
 from flake8_adaptivity.language.nodes import Command, If, Origin, While
-from flake8_adaptivity.lower.state.values import Holdout
+from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.results import Step
 from flake8_adaptivity.rules.places import (
     Places,

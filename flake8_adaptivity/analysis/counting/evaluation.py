@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
+from operator import eq, ge, gt, le, lt, ne
 
 from flake8_adaptivity.analysis.counting import intervals
 from flake8_adaptivity.analysis.counting.intervals import (
@@ -23,6 +24,7 @@ from flake8_adaptivity.bounds.ranges import Range, lowest
 from flake8_adaptivity.language.nodes import FALSE, Const, Expr, Input, Op, Var, plain_value
 
 OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+_COMPARISONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "!=": ne}
 _ARITHMETIC = {
     "+": intervals.add,
     "-": intervals.subtract,
@@ -57,6 +59,7 @@ class Evaluator:
         # Only inputs that count the turns of a loop are taken to be non-negative in tests.
         self.sizes: frozenset[str] = frozenset()
         self.sightings: list[Sightings] = []
+        self._inputs: dict[str, Interval] = {}
 
     @contextmanager
     def unwatched(self) -> Iterator[None]:
@@ -71,7 +74,9 @@ class Evaluator:
         if isinstance(expression, Const):
             return exactly(expression.value)
         if isinstance(expression, Input):
-            return exactly(size(expression.text))
+            if expression.text not in self._inputs:
+                self._inputs[expression.text] = exactly(size(expression.text))
+            return self._inputs[expression.text]
         operator, operands = expression
         if operator == "also":
             return self.value(operands[0], state)
@@ -82,7 +87,7 @@ class Evaluator:
             return {"whole": WHOLE, "count": COUNT}.get(operator)
         values = [self.value(operand, state) for operand in operands]
         if operator == "either":
-            return reduce(intervals.join, values, EMPTY)  # type: ignore[arg-type]
+            return reduce(intervals.join, [EMPTY, *values])
         if operator == "number":
             return values[0] or WHOLE
         if operator == "span":
@@ -132,6 +137,8 @@ class Evaluator:
         if difference.exact is not None and difference.number is None:
             for seen in self.sightings:
                 seen.comparisons[operator, difference.exact] = None
+        if (number := difference.number) is not None:
+            return bool(_COMPARISONS[operator](number, 0))
         below = intervals.negate(difference)
         if operator in ("==", "!="):
             if self._reaches(difference, 1) or self._reaches(below, 1):

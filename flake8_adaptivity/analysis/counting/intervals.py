@@ -10,6 +10,7 @@ from flake8_adaptivity.bounds.polynomial import INFINITE, ONE, ZERO, Bound, TooI
 
 # A limit with a longer description than this is dropped: it would be slow and unreadable.
 _LONGEST_LIMIT = 4000
+_FEW_TERMS = 3
 _LARGEST_DEGREE = 8
 _LARGEST = 10**200
 
@@ -23,7 +24,7 @@ class Interval(NamedTuple):
 
     @property
     def exact(self) -> Bound | None:
-        return self.low if self.low == self.high else None
+        return self.low if self.low is self.high or self.low == self.high else None
 
     @property
     def number(self) -> int | None:
@@ -41,7 +42,8 @@ BOOLEAN = Interval(ZERO, ONE)
 
 
 def exactly(value: Bound | int) -> Interval:
-    return Interval(bound(value), bound(value))
+    value = bound(value)
+    return Interval(value, value)
 
 
 def _both(
@@ -53,7 +55,7 @@ def _both(
         result = combine(a, b)
     except TooIntricate:
         return None
-    too_long = result.number is None and len(result.key) > _LONGEST_LIMIT
+    too_long = len(result.terms) > _FEW_TERMS and len(result.key) > _LONGEST_LIMIT
     return None if result is INFINITE or too_long else result
 
 
@@ -66,7 +68,7 @@ def _any(
 def join(a: Value, b: Value) -> Value:
     if a is None or b is None:
         return None
-    if a is b or b.empty:
+    if a is b or b.empty or a == b:
         return a
     return b if a.empty else Interval(_both(minimum, a.low, b.low), _both(maximum, a.high, b.high))
 
@@ -78,11 +80,14 @@ def meet(a: Value, b: Interval) -> Value:
 
 
 def add(a: Interval, b: Interval) -> Interval:
-    return Interval(_both(Bound.__add__, a.low, b.low), _both(Bound.__add__, a.high, b.high))
+    low = _both(Bound.__add__, a.low, b.low)
+    is_point = a.low is a.high and b.low is b.high
+    return Interval(low, low if is_point else _both(Bound.__add__, a.high, b.high))
 
 
 def negate(a: Interval) -> Interval:
-    return Interval(None if a.high is None else -a.high, None if a.low is None else -a.low)
+    low = None if a.high is None else -a.high
+    return Interval(low, low if a.low is a.high else None if a.low is None else -a.low)
 
 
 def subtract(a: Interval, b: Interval) -> Interval:
@@ -107,7 +112,8 @@ def multiply(a: Interval, b: Interval) -> Interval:
         return product if product and -_LARGEST < product.samples[1] < _LARGEST else None
 
     if a.exact is not None and b.exact is not None:
-        return Interval(*[times(a.exact, b.exact)] * 2)  # type: ignore[arg-type]
+        product = times(a.exact, b.exact)
+        return Interval(product, product)
     for factor, other in ((a, b), (b, a)):
         if factor.exact is not None and at_least(factor, 0):
             return Interval(times(factor.exact, other.low), times(factor.exact, other.high))

@@ -8,17 +8,8 @@ from flake8_adaptivity.language.nodes import FALSE, Const, op, opaque
 from flake8_adaptivity.lower.data import containers, subscripts
 from flake8_adaptivity.lower.flow import iteration
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANY,
-    KEYS,
-    LENGTH,
-    Arguments,
-    Item,
-    Operand,
-    any_of,
-    constant,
-    scalar,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, any_of, constant, scalar
+from flake8_adaptivity.lower.state.values import ANY, KEYS, LENGTH, Item
 from flake8_adaptivity.lower.syntax import tree
 
 

@@ -11,19 +11,16 @@ from flake8_adaptivity.lower.flow import statements
 from flake8_adaptivity.lower.learning import words
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    CLASS,
-    EMPTY,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
     Operand,
-    Thing,
     any_of,
     constant,
     reference,
     scalar,
-    things,
 )
+from flake8_adaptivity.lower.state.values import CLASS, EMPTY, Thing, things
 from flake8_adaptivity.lower.syntax import tree
 
 # Set on a dataclass or a named tuple. It holds "dataclass" or "tuple".
@@ -62,20 +59,26 @@ def lineage(m: Machine, thing: Thing, depth: int = 0) -> list[Thing]:
         return [thing]
     count = len(thing.code.definition.bases)
     bases = [b for at in range(count) for b in things(m.heap.get(thing, f"<base {at}>") or EMPTY)]
+    if len(bases) < 2:
+        return [thing, *lineage(m, bases[0], depth + 1)] if bases else [thing]
     order = [thing, *(each for base in bases for each in lineage(m, base, depth + 1))]
     return list(reversed(dict.fromkeys(reversed(order))))
 
 
-def classes_of(m: Machine, thing: Thing) -> list[Thing]:
-    return [thing] if thing.kind == "class" else things(m.heap.get(thing, CLASS) or EMPTY)
+def classes_of(m: Machine, thing: Thing) -> tuple[Thing, ...]:
+    return (thing,) if thing.kind == "class" else things(m.heap.get(thing, CLASS) or EMPTY)
 
 
 def _first_with(m: Machine, order: list[Thing], name: str) -> Operand | None:
-    found = (m.read_present(each, name) for each in order if each.kind == "class")
-    return next((member for member in found if member is not None), None)
+    for each in order:
+        if each.kind == "class" and (member := m.read_present(each, name)) is not None:
+            return member
+    return None
 
 
 def class_member(m: Machine, thing: Thing, name: str) -> Operand | None:
+    if name not in m.class_attributes and not m.heap.readings:
+        return None
     found = [_first_with(m, lineage(m, kind), name) for kind in classes_of(m, thing)]
     members = [member for member in found if member is not None]
     return any_of(members) if members else None

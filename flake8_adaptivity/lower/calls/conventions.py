@@ -9,7 +9,8 @@ from flake8_adaptivity.language.nodes import opaque
 from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.primitives import files
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import EMPTY, HELD, VIEWED, Arguments, Operand
+from flake8_adaptivity.lower.state.operands import Arguments, Operand
+from flake8_adaptivity.lower.state.values import EMPTY, HELD, VIEWED
 
 _WRITERS = re.compile(r"save(?!fig)|dump$|to_?(csv|json|pickle|parquet|excel|hdf|sql|file)$")
 _READERS = re.compile(r"load(?!s|_state)|read_|genfromtxt|fromfile")

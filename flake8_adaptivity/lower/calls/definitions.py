@@ -7,14 +7,8 @@ from flake8_adaptivity.lower.data import expressions, names
 from flake8_adaptivity.lower.primitives import table
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    EMPTY,
-    ENVIRONMENT,
-    Arguments,
-    Operand,
-    Thing,
-    reference,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, reference
+from flake8_adaptivity.lower.state.values import EMPTY, ENVIRONMENT, Thing
 from flake8_adaptivity.lower.syntax import tree
 
 OWNER = "<owner>"

@@ -10,15 +10,8 @@ from flake8_adaptivity.lower.calls import arguments, classes, conventions, funct
 from flake8_adaptivity.lower.data import attributes, containers, expressions
 from flake8_adaptivity.lower.learning import naming, scoring, words
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ABSENT,
-    Arguments,
-    Operand,
-    Thing,
-    constant,
-    reference,
-    scalar,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, constant, reference, scalar
+from flake8_adaptivity.lower.state.values import ABSENT, Thing
 from flake8_adaptivity.lower.syntax import tree
 
 RECEIVER, TARGET = "<receiver>", "<target>"

@@ -12,16 +12,8 @@ from flake8_adaptivity.lower.flow import generators, statements
 from flake8_adaptivity.lower.learning import naming
 from flake8_adaptivity.lower.state.frames import Frame, Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ABSENT,
-    EMPTY,
-    ENVIRONMENT,
-    JUST_ABSENT,
-    NONE,
-    Arguments,
-    Operand,
-    Thing,
-)
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand
+from flake8_adaptivity.lower.state.values import ABSENT, EMPTY, ENVIRONMENT, JUST_ABSENT, Thing
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.sources.source import SourceError
 

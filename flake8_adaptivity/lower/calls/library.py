@@ -13,7 +13,8 @@ from flake8_adaptivity.lower.flow import exceptions, generators
 from flake8_adaptivity.lower.primitives import table
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import NONE, Arguments, Operand, Thing, reference
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand, reference
+from flake8_adaptivity.lower.state.values import Thing
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.lower.syntax.parsing import parse_function
 from flake8_adaptivity.models.loader import Model
@@ -85,7 +86,7 @@ def run_model(m: Machine, model: Model | str, given: Arguments, site: Hashable) 
     if not ignored or any(thing.kind in ("function", "generator") for thing in result.things):
         return result
     # A model that says nothing of a callback or a generator must not make its queries vanish.
-    holders = list(m.reachable(each.value for each in (result, *given.all[:1])))
+    holders = m.reachable([result, *given.all[:1]])
     kept = {thing for holder in holders for thing in attributes.any_field(m, holder).things}
     lost = Operand(frozenset(ignored) - kept)
     if not lost.value:

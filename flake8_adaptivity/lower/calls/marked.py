@@ -11,25 +11,20 @@ from flake8_adaptivity.lower.data import containers, expressions
 from flake8_adaptivity.lower.flow import exceptions, loops
 from flake8_adaptivity.lower.state.frames import Frame, Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    LIVE,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
-    Gauge,
-    Holdout,
-    Item,
-    Mechanism,
     Operand,
-    Thing,
     any_of,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import LIVE, Item, Thing
+from flake8_adaptivity.lower.subjects import CALLS, Gauge, Holdout, Mechanism
 from flake8_adaptivity.lower.syntax import tree
 
 HOLDOUT = "flake8_adaptivity.Holdout"
-CALLS = "calls"
 _ACTIVE = "<active holdout>"
 
 

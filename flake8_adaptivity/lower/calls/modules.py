@@ -12,6 +12,7 @@ from flake8_adaptivity.lower.learning import naming
 from flake8_adaptivity.lower.state.builder import Builder, Region
 from flake8_adaptivity.lower.state.frames import Context, Frame, Module
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.operands import Operand, any_of, constant, reference
 from flake8_adaptivity.lower.state.values import (
     ABSENT,
     ANY,
@@ -21,12 +22,8 @@ from flake8_adaptivity.lower.state.values import (
     Imported,
     Key,
     Known,
-    Operand,
     Thing,
-    any_of,
-    constant,
     join,
-    reference,
     things,
 )
 from flake8_adaptivity.lower.syntax import tree

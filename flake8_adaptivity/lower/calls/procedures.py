@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from flake8_adaptivity.language.nodes import Call, Procedure, Query
 from flake8_adaptivity.lower.calls import functions
 from flake8_adaptivity.lower.state.ageing import age
-from flake8_adaptivity.lower.state.builder import Flag
+from flake8_adaptivity.lower.state.builder import Flag, as_block
 from flake8_adaptivity.lower.state.frames import Catcher, Context
 from flake8_adaptivity.lower.state.heap import Changes, Reading
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import JUST_SCALAR, NONE, Known, Operand, Thing, join
+from flake8_adaptivity.lower.state.operands import NONE, Operand
+from flake8_adaptivity.lower.state.values import JUST_SCALAR, Known, Thing, join
 
 _INLINED_CALLS = 4
 # A shared lowering points at its first caller only, and findings in unmarked code need their own.
@@ -106,7 +107,7 @@ def _lower(
 ) -> _Shared:
     builder, heap, reading = m.builder, m.heap, Reading()
     outer, asked = builder.home, len(builder.queries)
-    home = builder.new_home()
+    home = builder.new_home(is_turn=False)
     heap.begin()
     heap.readings.append(reading)
     with m.running(m.frame, place), builder.nested() as region:
@@ -118,6 +119,6 @@ def _lower(
     heap.readings.pop()
     builder.home = outer
     name = builder.fresh(functions.definition_of(function).name)
-    procedure = Procedure(name, [home.start, region.draft])  # type: ignore[list-item]
+    procedure = Procedure(name, as_block([home.start, region.draft]))
     asks = list({query.holdout: query for query in builder.queries[asked:]}.values())
     return _Shared(procedure, reading, heap.take_back(), body.exits, m.frame.catcher, asks)

@@ -24,7 +24,8 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.flow import exceptions, loops
 from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import EMPTY, Operand, Thing, scalar
+from flake8_adaptivity.lower.state.operands import Operand, scalar
+from flake8_adaptivity.lower.state.values import EMPTY, Thing, length_of
 from flake8_adaptivity.lower.syntax import tree
 
 _CALLS, _RESULT, _FAILURE = "<calls>", "<result>", "<failure>"
@@ -75,13 +76,9 @@ def call(m: Machine, function: Thing, values: dict[str, Operand], site: Hashable
     return Operand(result.value, opaque(result.expr))
 
 
-def _length_of(name: str) -> str:
-    return f"<length of {name}>"
-
-
 def _with_lengths(m: Machine, values: dict[str, Operand]) -> dict[str, Operand]:
     """A list's length is an argument of its own, so that a shrinking list ends the calls."""
-    lengths = {_length_of(n): containers.length(m, v, call=False).expr for n, v in values.items()}
+    lengths = {length_of(n): containers.length(m, v, call=False).expr for n, v in values.items()}
     return values | {name: m.pin(scalar(expr)) for name, expr in lengths.items()}
 
 
@@ -103,7 +100,7 @@ def _run_calls(m: Machine, function: Thing, values: dict[str, Operand], site: Ha
         tests.append(also(Var(calls), *([failure.expr] if failure else [])))
         m.assign(calls, FALSE)
         own = {name: m.pin(m.read_present(carrier, name) or scalar()) for name in handed}
-        lengths = {name: own.pop(_length_of(name)).expr for name in values}
+        lengths = {name: own.pop(length_of(name)).expr for name in values}
         for variable in passed.values():
             m.assign(variable, also(either(), Var(variable)))
         outer = m.frame.catcher

@@ -15,7 +15,8 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.flow import exceptions, generators, loops
 from flake8_adaptivity.lower.learning import scoring
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import NONE, Arguments, Operand, Thing, scalar
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand, scalar
+from flake8_adaptivity.lower.state.values import Thing
 
 _CALLBACKS = "<callbacks>"
 _NESTED_CALLBACKS = 3

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flake8_adaptivity.language.nodes import FALSE, Const, also, op
+from flake8_adaptivity.language.nodes import FALSE, Const, Var, also, op, plain_value
 from flake8_adaptivity.lower.calls import dispatch
 from flake8_adaptivity.lower.data import (
     attributes,
@@ -15,16 +15,8 @@ from flake8_adaptivity.lower.data import (
 from flake8_adaptivity.lower.flow import iteration
 from flake8_adaptivity.lower.learning import naming
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANY,
-    JUST_ABSENT,
-    LENGTH,
-    Arguments,
-    Operand,
-    any_of,
-    constant,
-    scalar,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, any_of, constant, scalar
+from flake8_adaptivity.lower.state.values import ANY, JUST_ABSENT, JUST_SCALAR, LENGTH, join
 from flake8_adaptivity.lower.syntax import tree
 
 
@@ -132,6 +124,8 @@ def _augmented(m: Machine, statement: tree.Assign) -> None:
         return expressions.evaluate(m, target)
 
     old, amount = m.in_order([current, lambda: expressions.evaluate(m, statement.value)])
+    if _is_stepped_anew(m, old):
+        old = Operand(join(old.value, JUST_SCALAR), old.expr)
     new = _in_place(m, statement, old, amount)
     if isinstance(target, tree.Attribute):
         attributes.store(m, held[0], target.name, new, target)
@@ -139,6 +133,14 @@ def _augmented(m: Machine, statement: tree.Assign) -> None:
         subscripts.store(m, held[0], held[1], new, target)
     elif isinstance(target, tree.Name):
         names.store(m, target.id, new)
+
+
+def _is_stepped_anew(m: Machine, old: Operand) -> bool:
+    """Whether this is a counter's value on the first turn alone. To go by it costs a pass."""
+    if old.known is None or old.known.type not in (int, float):
+        return False
+    variable = plain_value(old.expr)
+    return isinstance(variable, Var) and m.builder.is_from_before_the_turn(variable.name)
 
 
 def _in_place(m: Machine, statement: tree.Assign, old: Operand, amount: Operand) -> Operand:

@@ -10,18 +10,15 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.learning import naming, tags
 from flake8_adaptivity.lower.state.heap import root_of
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ABSENT,
-    EMPTY,
-    JUST_ABSENT,
+from flake8_adaptivity.lower.state.operands import (
     Arguments,
     Operand,
-    Thing,
     any_of,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import ABSENT, EMPTY, JUST_ABSENT, Thing
 
 
 def load(m: Machine, base: Operand, name: str, site: Hashable) -> Operand:

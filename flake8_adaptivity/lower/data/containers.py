@@ -24,6 +24,15 @@ from flake8_adaptivity.lower.data import subscripts
 from flake8_adaptivity.lower.flow import iteration
 from flake8_adaptivity.lower.learning import tags
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.operands import (
+    NONE,
+    Arguments,
+    Operand,
+    any_of,
+    constant,
+    reference,
+    scalar,
+)
 from flake8_adaptivity.lower.state.values import (
     ABSENT,
     ANY,
@@ -31,18 +40,11 @@ from flake8_adaptivity.lower.state.values import (
     JUST_SCALAR,
     KEYS,
     LENGTH,
-    NONE,
     STATE,
-    Arguments,
     Item,
     Key,
-    Operand,
     Thing,
-    any_of,
-    constant,
     join,
-    reference,
-    scalar,
 )
 
 KINDS = frozenset(["list", "tuple", "set", "dict"])
@@ -175,8 +177,12 @@ def resize(m: Machine, target: Operand, change: Expr, exact: int | None = None) 
 
 def append(m: Machine, target: Operand, item: Operand) -> None:
     item = item.depending(target.expr)
+    # A length from before this turn holds on the first turn alone. To go by it costs a pass.
+    counts = not any(
+        m.builder.is_from_before_the_turn(m.variable(t, LENGTH)) for t in target.things
+    )
     for thing in target.things:
-        count = Operand(m.heap.get(thing, LENGTH) or EMPTY).integer
+        count = Operand(m.heap.get(thing, LENGTH) or EMPTY).integer if counts else None
         placed = thing.kind != "set" and target.thing and not thing.summary
         if placed and count is not None and count < MOST_PLACES and m.recursion_home is None:
             m.write(thing, Item(count), item)
@@ -185,7 +191,7 @@ def append(m: Machine, target: Operand, item: Operand) -> None:
     if any(thing.kind == "set" for thing in target.things):
         resize(m, target, also(either(FALSE, TRUE), *m.deep(item, target)))
     else:
-        resize(m, target, TRUE, exact=1)
+        resize(m, target, TRUE, exact=1 if counts else None)
 
 
 def extend(m: Machine, target: Operand, source: Operand, site: Hashable) -> None:

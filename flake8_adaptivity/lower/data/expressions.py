@@ -19,16 +19,15 @@ from flake8_adaptivity.lower.data import (
 from flake8_adaptivity.lower.flow import generators, iteration
 from flake8_adaptivity.lower.learning import naming, tags
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    LENGTH,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
     Operand,
-    Thing,
     any_of,
     constant,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import LENGTH, Thing
 from flake8_adaptivity.lower.syntax import tree
 
 _LONGEST_TEXT = 300
@@ -82,7 +81,7 @@ def hinted(m: Machine, hint: tree.Expression | None) -> list[Thing]:
     if isinstance(hint, tree.Subscript):
         optional = any(thing.dotted.endswith(".Optional") for thing in hinted(m, hint.base))
         return hinted(m, hint.index) if optional else []
-    return evaluate(m, hint).things if isinstance(hint, tree.Name | tree.Attribute) else []
+    return list(evaluate(m, hint).things) if isinstance(hint, tree.Name | tree.Attribute) else []
 
 
 def _operation(m: Machine, node: tree.Operation) -> Operand:

@@ -10,16 +10,14 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.primitives import collections
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.operands import Operand, any_of, reference, scalar
 from flake8_adaptivity.lower.state.values import (
     ABSENT,
     EMPTY,
     ENVIRONMENT,
     JUST_ABSENT,
-    Operand,
     Thing,
-    any_of,
-    reference,
-    scalar,
+    length_of,
     things,
 )
 from flake8_adaptivity.lower.syntax import tree
@@ -75,23 +73,19 @@ def store(m: Machine, name: str, operand: Operand) -> None:
     remembers = lists and not operand.has_scalars and m.marked and m.frame.model is None
     for owner in owners:
         if remembers and len(owners) == 1 and not owner.summary:
-            m.write(owner, _length_of(name), scalar(containers.length(m, operand).expr))
+            m.write(owner, length_of(name), scalar(containers.length(m, operand).expr))
             m.lengths.watch(operand.things)
-        elif m.heap.get(owner, _length_of(name)) is not None:
-            m.heap.set(owner, _length_of(name), JUST_ABSENT)
+        elif m.heap.get(owner, length_of(name)) is not None:
+            m.heap.set(owner, length_of(name), JUST_ABSENT)
         m.write(owner, name, operand, weak=len(owners) > 1)
 
 
-def _length_of(name: str) -> str:
-    return f"<length of {name}>"
-
-
 def _recall_length(m: Machine, owner: Thing, name: str, value: Operand) -> None:
-    remembered = m.heap.get(owner, _length_of(name))
+    remembered = m.heap.get(owner, length_of(name))
     if remembered is None or not isinstance(value.expr, Var):
         return
     m.lengths.of_variable.pop(value.expr.name, None)
     is_vague = len(value.things) > 1 or any(thing.summary for thing in value.things)
     if is_vague and ABSENT not in remembered and owner.kind == "frame" and not owner.summary:
-        m.lengths.of_variable[value.expr.name] = Var(m.variable(owner, _length_of(name)))
+        m.lengths.of_variable[value.expr.name] = Var(m.variable(owner, length_of(name)))
         m.lengths.watch(value.things)

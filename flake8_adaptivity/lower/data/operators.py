@@ -13,21 +13,15 @@ from flake8_adaptivity.lower.data import containers, expressions
 from flake8_adaptivity.lower.flow import exceptions, iteration
 from flake8_adaptivity.lower.learning import scoring, tags
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ABSENT,
-    LENGTH,
-    SCALAR,
+from flake8_adaptivity.lower.state.operands import (
     Arguments,
-    Item,
-    Known,
     Operand,
-    Tag,
-    Thing,
     any_of,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import ABSENT, LENGTH, SCALAR, Item, Known, Tag, Thing
 from flake8_adaptivity.lower.syntax import tree
 
 METHODS = {

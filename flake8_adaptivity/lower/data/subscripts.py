@@ -21,6 +21,14 @@ from flake8_adaptivity.lower.data import attributes, containers, expressions
 from flake8_adaptivity.lower.flow import exceptions
 from flake8_adaptivity.lower.learning import tags
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.operands import (
+    Arguments,
+    Operand,
+    any_of,
+    constant,
+    reference,
+    scalar,
+)
 from flake8_adaptivity.lower.state.values import (
     ABSENT,
     ANY,
@@ -30,15 +38,9 @@ from flake8_adaptivity.lower.state.values import (
     KEYS,
     LENGTH,
     VIEWED,
-    Arguments,
     Item,
     Key,
-    Operand,
     Thing,
-    any_of,
-    constant,
-    reference,
-    scalar,
     things,
 )
 from flake8_adaptivity.lower.syntax import tree

@@ -12,18 +12,8 @@ from flake8_adaptivity.lower.data import assignments, containers, expressions, n
 from flake8_adaptivity.lower.flow import generators, statements
 from flake8_adaptivity.lower.state.frames import Catcher
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    CLASS,
-    EMPTY,
-    NONE,
-    SCALAR,
-    Arguments,
-    Atom,
-    Operand,
-    Thing,
-    scalar,
-    things,
-)
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand, scalar
+from flake8_adaptivity.lower.state.values import CLASS, EMPTY, SCALAR, Atom, Thing, things
 from flake8_adaptivity.lower.syntax import tree
 
 EXCEPTION = "<exception>"
@@ -157,7 +147,7 @@ def _pass_on(m: Machine, exception: Operand) -> None:
 def _catches(m: Machine, wanted: Operand | None, raised: Atom) -> bool | None:
     if wanted is None:
         return True
-    options = wanted.things
+    options = list(wanted.things)
     for thing in wanted.things:
         if thing.kind == "tuple":
             options += containers.any_item(m, thing).things

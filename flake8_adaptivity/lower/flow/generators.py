@@ -13,16 +13,8 @@ from flake8_adaptivity.language.nodes import Var, opaque, variables
 from flake8_adaptivity.lower.calls import functions, recursion
 from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    EMPTY,
-    NONE,
-    Known,
-    Operand,
-    Thing,
-    any_of,
-    constant,
-    reference,
-)
+from flake8_adaptivity.lower.state.operands import NONE, Operand, any_of, constant, reference
+from flake8_adaptivity.lower.state.values import EMPTY, Known, Thing
 from flake8_adaptivity.lower.syntax import tree
 
 FRAME, FUNCTION, PLACE = "<frame>", "<function>", "<place>"

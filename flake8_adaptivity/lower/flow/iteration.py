@@ -10,16 +10,15 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.flow import exceptions, generators, loops
 from flake8_adaptivity.lower.learning import tags
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
-    Known,
     Operand,
-    Thing,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import Known, Thing
 
 Visit = Callable[[Operand], object]
 

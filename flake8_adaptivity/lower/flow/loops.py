@@ -12,9 +12,11 @@ from flake8_adaptivity.language.nodes import (
     op,
 )
 from flake8_adaptivity.lower.state.ageing import age
-from flake8_adaptivity.lower.state.builder import none_up
+from flake8_adaptivity.lower.state.builder import as_block, none_up
+from flake8_adaptivity.lower.state.frames import LoopHead
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import LIVE, Operand, scalar
+from flake8_adaptivity.lower.state.operands import Operand, scalar
+from flake8_adaptivity.lower.state.values import LIVE
 
 
 def loop(
@@ -30,16 +32,16 @@ def loop(
     place, outer = m.context.at((site, "loop")), builder.home
     heap.begin()
     # Starting from the last result spares the loops of a nest from settling anew on each pass.
-    if isinstance(place.heads, tuple) and place.heads[0] is builder:
-        for (thing, key), value in place.heads[1].items():
+    if place.head is not None and place.head.builder is builder:
+        for (thing, key), value in place.head.grown.items():
             if key == LIVE and value is not None and not heap.is_live(thing):
-                thing.home = m.recursion_home if thing in place.heads[2] else outer
+                thing.home = m.recursion_home if thing in place.head.shared else outer
                 (thing.home or outer).made.append(thing)
-        heap.merge([place.heads[1], {}])
+        heap.merge(place.head.grown, {})
     queries = len(builder.queries)
     while True:
         del builder.queries[queries:]
-        home = builder.new_home()
+        home = builder.new_home(is_turn=True)
         tests: list[Expr] = []
         surprises = m.lengths.surprises
         heap.begin()
@@ -49,15 +51,15 @@ def loop(
             region.tip.append(body.draft)
             age(m, home, outer, place)
         builder.home = outer
-        if not heap.merge([heap.take_back(), {}]) and surprises == m.lengths.surprises:
+        if not heap.merge(heap.take_back(), {}) and surprises == m.lengths.surprises:
             break
     grown = heap.take_back()
     heap.apply(grown)
     shared = {thing for thing, key in grown if key == LIVE and thing.home is not outer}
-    place.heads = builder, grown, shared
+    place.head = LoopHead(builder, grown, shared)
     test = conjunction(*none_up(body.exits), *tests)
-    commands = [home.start, region.draft]
-    builder.emit(While(test, commands, origin, description, passes_over, recursion))  # type: ignore[arg-type]
+    commands = as_block([home.start, region.draft])
+    builder.emit(While(test, commands, origin, description, passes_over, recursion))
     builder.absorb(body.exits)
 
 

@@ -9,7 +9,7 @@ from flake8_adaptivity.lower.flow import exceptions, iteration, loops
 from flake8_adaptivity.lower.state.builder import Flag
 from flake8_adaptivity.lower.state.frames import LoopExits
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import Operand, scalar
+from flake8_adaptivity.lower.state.operands import Operand, scalar
 from flake8_adaptivity.lower.syntax import tree
 
 RETURN = "<return>"

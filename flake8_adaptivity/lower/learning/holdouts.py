@@ -6,7 +6,8 @@ from collections.abc import Hashable
 
 from flake8_adaptivity.lower.learning import tags, words
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import Holdout, Operand, scalar
+from flake8_adaptivity.lower.state.operands import Operand, scalar
+from flake8_adaptivity.lower.subjects import Holdout
 
 _CALLED_VALIDATION = "<called validation>"
 _DIVIDED = "it is one side of a split of held-out data"

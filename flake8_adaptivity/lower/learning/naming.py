@@ -5,15 +5,9 @@ from __future__ import annotations
 from flake8_adaptivity.lower.learning import holdouts, tables, tags, words
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANSWER,
-    ANY,
-    LENGTH,
-    Arguments,
-    Holdout,
-    Operand,
-    Tag,
-)
+from flake8_adaptivity.lower.state.operands import Arguments, Operand
+from flake8_adaptivity.lower.state.values import ANSWER, ANY, LENGTH, Tag
+from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.models.loader import has_shipped
 

@@ -11,7 +11,9 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.learning import tables, tags, words
 from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import ANSWER, Arguments, Holdout, Operand, Tag, scalar
+from flake8_adaptivity.lower.state.operands import Arguments, Operand, scalar
+from flake8_adaptivity.lower.state.values import ANSWER, Tag
+from flake8_adaptivity.lower.subjects import Holdout
 
 # Metrics that are a mean of values between 0 and 1, for which error widths hold.
 _BOUNDED = re.compile(

@@ -7,19 +7,8 @@ from collections.abc import Hashable
 from flake8_adaptivity.language.nodes import Const, Expr, op, opaque
 from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANSWER,
-    ANY,
-    STATE,
-    Item,
-    Known,
-    Operand,
-    Tag,
-    Thing,
-    any_of,
-    reference,
-    scalar,
-)
+from flake8_adaptivity.lower.state.operands import Operand, any_of, reference, scalar
+from flake8_adaptivity.lower.state.values import ANSWER, ANY, STATE, Item, Known, Tag, Thing
 
 RANKED = "ranked"
 _MOST_AXES = 3

@@ -13,18 +13,18 @@ from flake8_adaptivity.lower.calls import dispatch
 from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.learning import holdouts, scoring, tables, words
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.operands import Operand
 from flake8_adaptivity.lower.state.values import (
     ANSWER,
     EMPTY,
     SCALAR,
     STATE,
-    Holdout,
     Item,
-    Operand,
     Tag,
     Thing,
     things,
 )
+from flake8_adaptivity.lower.subjects import Holdout
 
 DATA = ("features", "labels", "both")
 ROWS = (*DATA, "prediction")
@@ -81,12 +81,15 @@ def _holds_data(m: Machine, thing: Thing) -> bool:
 
 def carried(m: Machine, operand: Operand) -> frozenset[Tag]:
     """A value's own tags or, for a container without any, those of its items."""
+    if not operand.tags and not (m.learning and operand.things):
+        return operand.tags
     found = set(operand.tags)
-    if any(tag.holdout and tag.holdout.role == "validation" for tag in found):
+    roles = [tag.holdout.role for tag in found if tag.holdout]
+    if "validation" in roles:
         # A value that may be either set gets the benefit of the doubt.
         found = {tag for tag in found if not tag.holdout or tag.holdout.role != "test"}
     seen: set[Thing] = set()
-    pending = [] if any(tag.holdout for tag in found) or not m.learning else operand.things
+    pending = [] if roles or not m.learning else [t for t in operand.things if t.kind != "opaque"]
     while pending:
         thing = pending.pop()
         if thing not in seen and _holds_data(m, thing):

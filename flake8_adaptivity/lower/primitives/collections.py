@@ -11,27 +11,30 @@ from flake8_adaptivity.lower.flow import generators, iteration
 from flake8_adaptivity.lower.learning import tags
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANY,
-    CLASS,
-    EMPTY,
-    KEYS,
-    LENGTH,
-    LIVE,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
-    Item,
     Operand,
-    Thing,
     any_of,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import (
+    ANY,
+    CLASS,
+    EMPTY,
+    ITEMS_OF,
+    KEYS,
+    LENGTH,
+    LIVE,
+    VALUES_OF,
+    Item,
+    Thing,
+)
 from flake8_adaptivity.lower.syntax import tree
 
 _DEEPEST_COPY = 4
-_VALUES_OF, _ITEMS_OF = "<view of values>", "<view of items>"
 
 
 def any_item(m: Machine, given: Arguments, site: Hashable) -> Operand:
@@ -130,7 +133,7 @@ def pairs(m: Machine, given: Arguments, site: Hashable) -> Operand:
     """A mapping's items or values, as a list that remembers which mapping it is a view of."""
     result = _listed(m, given.get(0), "values" in given.keywords, site)
     if m.marked:
-        view = _VALUES_OF if "values" in given.keywords else _ITEMS_OF
+        view = VALUES_OF if "values" in given.keywords else ITEMS_OF
         m.heap.set(result.things[0], view, frozenset(given.get(0).things))
     return result
 
@@ -138,9 +141,9 @@ def pairs(m: Machine, given: Arguments, site: Hashable) -> Operand:
 def refreshed(m: Machine, operand: Operand) -> Operand:
     """A view that was kept in a variable shows what its mapping holds by now."""
     thing = operand.thing
-    for view in (_VALUES_OF, _ITEMS_OF) if thing and thing.kind == "list" else ():
+    for view in (VALUES_OF, ITEMS_OF) if thing and thing.kind == "list" else ():
         if thing and (mapping := m.heap.get(thing, view)):
-            return _listed(m, Operand(mapping, operand.expr), view == _VALUES_OF, thing)
+            return _listed(m, Operand(mapping, operand.expr), view == VALUES_OF, thing)
     return operand
 
 

@@ -8,7 +8,8 @@ from flake8_adaptivity.language.nodes import Expr, opaque
 from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.primitives import general
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import EMPTY, NONE, STATE, Arguments, Item, Key, Operand
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand
+from flake8_adaptivity.lower.state.values import EMPTY, STATE, Item, Key
 
 _FILES = "<files>"
 

@@ -4,27 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from fnmatch import fnmatchcase
+from typing import cast
 
-from flake8_adaptivity.language.nodes import op, opaque
+from flake8_adaptivity.language.nodes import GapScope, op, opaque
 from flake8_adaptivity.lower.calls import classes, library, unknown
 from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.flow import exceptions
 from flake8_adaptivity.lower.learning import tags
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ABSENT,
-    ANSWER,
-    FITTED,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
-    Item,
-    Known,
     Operand,
     any_of,
     constant,
     reference,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import ABSENT, ANSWER, FITTED, Item, Known
 from flake8_adaptivity.models.loader import has_shipped
 
 
@@ -66,7 +63,7 @@ def learn(m: Machine, given: Arguments, site: Hashable) -> Operand:
 
 def _with_items(m: Machine, target: Operand) -> Operand:
     """To change a list of a network's parameters is to change the network."""
-    found, pending = set(), target.things
+    found, pending = set(), list(target.things)
     while pending:
         thing = pending.pop()
         if thing not in found:
@@ -147,7 +144,7 @@ def option(m: Machine, given: Arguments, site: Hashable) -> Operand:
 
 
 def gap(m: Machine, given: Arguments, site: Hashable) -> Operand:
-    scope = given.keywords.get("scope", NONE).text or "between"
+    scope = cast(GapScope, given.keywords.get("scope", NONE).text or "between")
     m.gap(given.get(0).text or "", opaque(*m.deep(*given.positional[1:])), scope)
     return NONE
 

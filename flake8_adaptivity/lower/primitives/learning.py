@@ -8,14 +8,8 @@ from flake8_adaptivity.language.nodes import opaque
 from flake8_adaptivity.lower.learning import holdouts, naming, scoring, tables, tags
 from flake8_adaptivity.lower.primitives import general
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANSWER,
-    NONE,
-    Arguments,
-    Operand,
-    Tag,
-    constant,
-)
+from flake8_adaptivity.lower.state.operands import NONE, Arguments, Operand, constant
+from flake8_adaptivity.lower.state.values import ANSWER, Tag
 
 
 def predict(m: Machine, given: Arguments, site: Hashable) -> Operand:

@@ -10,17 +10,15 @@ from flake8_adaptivity.lower.data import attributes, containers, operators
 from flake8_adaptivity.lower.flow import exceptions, iteration
 from flake8_adaptivity.lower.learning import scoring, tags
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import (
-    ANY,
-    JUST_SCALAR,
+from flake8_adaptivity.lower.state.operands import (
     NONE,
     Arguments,
     Operand,
     any_of,
     constant,
-    join,
     scalar,
 )
+from flake8_adaptivity.lower.state.values import ANY, JUST_SCALAR, join
 
 
 def length(m: Machine, given: Arguments, site: Hashable) -> Operand:

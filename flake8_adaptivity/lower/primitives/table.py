@@ -8,7 +8,7 @@ from functools import cache, partial
 from flake8_adaptivity.lower.calls import classes, marked
 from flake8_adaptivity.lower.primitives import collections, files, general, learning, native
 from flake8_adaptivity.lower.state.machine import Machine
-from flake8_adaptivity.lower.state.values import Arguments, Operand
+from flake8_adaptivity.lower.state.operands import Arguments, Operand
 
 Primitive = Callable[[Machine, Arguments, Hashable], Operand]
 

@@ -6,9 +6,8 @@ That one rule gives every early exit its control dependence.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import cast
 
 from flake8_adaptivity.effort import Effort
 from flake8_adaptivity.language.nodes import (
@@ -39,8 +38,12 @@ _DEEPEST_GUARDS = 24
 
 @dataclass(eq=False)
 class Home:
-    """Where the variables of some things get their first values: the start of a loop's turn."""
+    """Where the variables of some things get their first values: the start of a loop's turn.
 
+    For a turn, `since` is how many commands had been written when it began.
+    """
+
+    since: int | None = None
     start: Draft = field(default_factory=list)
     cells: dict[Cell, bool] = field(default_factory=dict)
     made: list[object] = field(default_factory=list)
@@ -55,21 +58,25 @@ class Flag:
     name: str = ""
 
 
-@dataclass(eq=False)
 class Region:
     """A block under construction. `exits` may be up at its end; if it is `dead`, one is."""
 
-    draft: Draft = field(default_factory=list)
-    exits: dict[Flag, None] = field(default_factory=dict)
-    dead: bool = False
-    guards: int = 0
-    tip: Draft = field(init=False)
-    is_open: bool = True
-    # The region into which this one is spliced unconditionally, if it is.
-    within: Region | None = None
+    __slots__ = ("dead", "draft", "exits", "guards", "is_open", "tip", "within")
 
-    def __post_init__(self) -> None:
+    def __init__(self) -> None:
+        self.draft: Draft = []
         self.tip = self.draft
+        self.exits: dict[Flag, None] = {}
+        self.dead = False
+        self.guards = 0
+        self.is_open = True
+        # The region into which this one is spliced unconditionally, if it is.
+        self.within: Region | None = None
+
+
+def as_block(draft: Draft) -> Block:
+    """A command may hold a draft for a block, because `finish` splices them all."""
+    return cast(Block, draft)
 
 
 def none_up(flags: dict[Flag, None]) -> list[Expr]:
@@ -101,10 +108,14 @@ class Builder:
             region = region.within
         return region
 
-    def new_home(self) -> Home:
-        self.home = Home()
+    def new_home(self, is_turn: bool) -> Home:
+        self.home = Home(self.emitted if is_turn else None)
         self.homes.add(self.home)
         return self.home
+
+    def is_from_before_the_turn(self, variable: str) -> bool:
+        since = self.home.since
+        return since is not None and self.last_write.get(variable, 0) <= since
 
     def fresh(self, base: str) -> str:
         self._taken[base] = count = self._taken.get(base, 0) + 1
@@ -114,7 +125,7 @@ class Builder:
         self.effort.spend()
         self.emitted += 1
         self.region.tip.append(command)
-        if isinstance(command, Assign | Query):
+        if isinstance(command, (Assign, Query)):
             self.last_write[command.target] = self.emitted
 
     def slot(self) -> Draft:
@@ -148,48 +159,72 @@ class Builder:
             return
         region.exits.update(exits)
         if region.guards == _DEEPEST_GUARDS:
-            self._close_guards(region)
+            self.close_guards(region)
             exits = region.exits
         guarded: Draft = []
-        region.tip.append(If(conjunction(*none_up(exits)), guarded, []))  # type: ignore[arg-type]
+        region.tip.append(If(conjunction(*none_up(exits)), as_block(guarded), []))
         region.tip = guarded
         region.guards += 1
         self.heap.begin()
 
-    def _close_guards(self, region: Region) -> None:
+    def close_guards(self, region: Region) -> None:
         for _ in range(region.guards):
             changes = self.heap.take_back()
             self.effort.spend(len(changes) // 10)
-            self.heap.merge([changes, {}])
+            self.heap.merge(changes, {})
         region.guards, region.tip = 0, region.draft
 
-    @contextmanager
-    def nested(self) -> Iterator[Region]:
+    def nested(self) -> Nesting:
         """Write into a region of its own. The caller decides where its draft goes."""
-        outer, self.region = self.region, Region()
-        region = self.region
-        yield region
-        self._close_guards(region)
-        region.is_open = False
-        self.region = outer
+        return Nesting(self)
 
-    @contextmanager
-    def catching(self, *flags: Flag, lower: bool = True) -> Iterator[Region]:
+    def catching(self, *flags: Flag, lower: bool = True) -> Nesting:
         """Write in place, and end here the exits that these flags stand for."""
-        outer = self.region
-        with self.nested() as region:
-            region.within = outer
-            yield region
-        self.region.tip.append(region.draft)
-        for flag in flags if lower else ():
-            self.lower_flag(flag)
-        others = {flag: None for flag in region.exits if flag not in flags}
-        self.absorb(others, dead=region.dead and len(others) == len(region.exits))
+        return _Catching(self, flags, lower)
 
     def finish(self) -> Program:
-        self._close_guards(self.outermost)
+        self.close_guards(self.outermost)
         body = _spliced([self.prologue.start, self.imports, self.outermost.draft], set())
         return Program(body, frozenset(self._flags))
+
+
+# These are classes because `contextmanager` is several times slower, and every call enters one.
+class Nesting:
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.outer = builder.region
+        self.region = Region()
+
+    def __enter__(self) -> Region:
+        self.builder.region = self.region
+        return self.region
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if failure is None:
+            self.close()
+
+    def close(self) -> None:
+        self.builder.close_guards(self.region)
+        self.region.is_open = False
+        self.builder.region = self.outer
+
+
+class _Catching(Nesting):
+    def __init__(self, builder: Builder, flags: tuple[Flag, ...], lower: bool) -> None:
+        super().__init__(builder)
+        self.region.within = self.outer
+        self.flags = flags
+        self.lower = lower
+
+    def close(self) -> None:
+        super().close()
+        builder, region = self.builder, self.region
+        self.outer.tip.append(region.draft)
+        for flag in self.flags if self.lower else ():
+            builder.lower_flag(flag)
+        if region.exits or region.dead:
+            others = {flag: None for flag in region.exits if flag not in self.flags}
+            builder.absorb(others, dead=region.dead and len(others) == len(region.exits))
 
 
 def _spliced(draft: Draft, done: set[Procedure]) -> Block:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 from flake8_adaptivity.language.nodes import (
     NOTHING,
@@ -15,8 +13,10 @@ from flake8_adaptivity.language.nodes import (
     Var,
     either,
 )
+from flake8_adaptivity.lower.learning import words
 from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.heap import root_of
+from flake8_adaptivity.lower.state.operands import Operand
 from flake8_adaptivity.lower.state.things import ThingMaker
 from flake8_adaptivity.lower.state.values import (
     ABSENT,
@@ -25,27 +25,21 @@ from flake8_adaptivity.lower.state.values import (
     EMPTY,
     ENVIRONMENT,
     FITTED,
+    ITEMS_OF,
     JUST_ABSENT,
     LENGTH,
     LIVE,
     STATE,
+    VALUES_OF,
     Item,
     Key,
-    Operand,
     Thing,
-    Value,
     join,
     things,
 )
 
-if TYPE_CHECKING:
-    pass
-
-_NOT_CONTENT = (LIVE, ENVIRONMENT, CLASS, "<view of values>", "<view of items>")
+_NOT_CONTENT = frozenset([LIVE, ENVIRONMENT, CLASS, VALUES_OF, ITEMS_OF])
 _NOT_DATA = ("module", "class", "frame", "function")
-_RECORDS = re.compile(
-    r"history|(^|_)(logs?|logger|writer|losses|scores?|accs?|accuracy|accuracies)$"
-)
 
 
 class Cells(ThingMaker):
@@ -53,14 +47,16 @@ class Cells(ThingMaker):
 
     frame: Frame
     marked: bool
+    # All that any class has ever had. Most methods that are looked for, no class has.
+    class_attributes: set[Key]
 
     @property
     def origin(self) -> Origin:
-        return Origin(self.frame.span, self.frame.activation, self.frame.says)
+        return self.frame.origin
 
     def assign(self, name: str, expr: Expr) -> None:
         self.lengths.of_variable.pop(name, None)
-        self.builder.emit(Assign(name, expr, self.origin))
+        self.builder.emit(Assign(name, expr, self.frame.origin))
 
     def variable(self, thing: Thing, key: Key, about_to_set: bool = False) -> str:
         builder, cell = self.builder, (thing, key)
@@ -75,7 +71,7 @@ class Cells(ThingMaker):
             hidden = of_ours or thing.kind in ("tuple", "range", "generator", "method", "function")
             text = f"<{(owner + label).strip('<>')}>" if hidden else owner + label
             name = builder.names[cell] = builder.fresh(text)
-        home = root_of(thing).home
+        home = thing.home if thing.parent is None else root_of(thing).home
         earlier = home is None or home not in builder.homes
         home = builder.prologue if earlier or home is None else home
         if cell not in home.cells:
@@ -117,6 +113,8 @@ class Cells(ThingMaker):
         lasting = self.recursion_home is not None and thing.home is not self.builder.home
         weak = weak or thing.summary or (lasting and not self._is_local(thing))
         name, value, expr = self.variable(thing, key, not weak), operand.value, operand.expr
+        if thing.kind == "class":
+            self.class_attributes.add(key)
         if key == LENGTH and not fresh:
             self.lengths.note_resize(thing)
         if weak:
@@ -133,37 +131,39 @@ class Cells(ThingMaker):
             frame = frame.caller
         return frame is not None and frame.thing is thing
 
-    def _content(self, thing: Thing) -> list[Key]:
-        keys = [key for key in self.heap.keys(thing) if key not in _NOT_CONTENT]
-        return [key for key in keys if not self._is_a_record(thing, key)]
-
-    def _is_a_record(self, thing: Thing, key: Key) -> bool:
+    def _without_records(self, thing: Thing, keys: Iterable[Key]) -> list[Key]:
         """Scores that unmarked code notes on a model do not change what the model predicts."""
-        plain = not self.marked and thing.kind in ("opaque", "instance") and bool(thing.dotted)
-        return plain and isinstance(key, str) and bool(_RECORDS.search(key))
+        kept = [key for key in keys if key not in _NOT_CONTENT]
+        if kept and thing.dotted and not self.marked and thing.kind in ("opaque", "instance"):
+            return [key for key in kept if not (isinstance(key, str) and words.is_record(key))]
+        return kept
 
-    def reachable(self, values: Iterable[Value]) -> Iterator[Thing]:
-        seen: set[Thing] = set()
-        pending = [thing for value in values for thing in things(value)][::-1]
+    def reachable(self, operands: Iterable[Operand]) -> dict[Thing, list[Key]]:
+        """The data that the operands hold, however deep, each with the keys of its content."""
+        found: dict[Thing, list[Key]] = {}
+        pending = [thing for operand in operands for thing in operand.things][::-1]
         while pending:
             thing = pending.pop()
-            if thing in seen or thing.kind in _NOT_DATA:
+            if thing in found or thing.kind in _NOT_DATA:
                 continue
-            seen.add(thing)
-            self.effort.spend()
-            yield thing
-            if thing.kind != "library":
-                pending += [c for k, c in thing.children.items() if not self._is_a_record(thing, k)]
-            for key in self._content(thing):
+            found[thing] = content = self._without_records(thing, self.heap.keys(thing))
+            if thing.children and thing.kind != "library":
+                pending += map(
+                    thing.children.__getitem__, self._without_records(thing, thing.children)
+                )
+            for key in content:
                 pending += things(self.heap.get(thing, key) or EMPTY)
+        self.effort.spend(len(found))
+        return found
 
     def deep(self, *operands: Operand) -> list[Expr]:
         """Everything that the operands hold, however deep."""
         found = [operand.expr for operand in operands]
         above: set[Thing] = set()
-        for thing in self.reachable(operand.value for operand in operands):
+        for thing, content in self.reachable(operands).items():
             above.add(thing)
-            found += [Var(self.variable(thing, key)) for key in self._content(thing)]
+            for key in content:
+                found.append(Var(self.variable(thing, key)))
             if thing.parent is not None and thing.parent not in above:
                 above.add(thing.parent)
                 found += self.hidden_state(thing.parent)

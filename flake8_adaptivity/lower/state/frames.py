@@ -6,24 +6,34 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from flake8_adaptivity.language.nodes import Activation, Span
-from flake8_adaptivity.lower.state.builder import Flag
-from flake8_adaptivity.lower.state.values import Operand, Thing
+from flake8_adaptivity.language.nodes import Activation, Origin, Span
+from flake8_adaptivity.lower.state.builder import Builder, Flag
+from flake8_adaptivity.lower.state.heap import Changes
+from flake8_adaptivity.lower.state.operands import Operand
+from flake8_adaptivity.lower.state.values import Thing
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.models.loader import Model
 from flake8_adaptivity.resolve.units import Unit
 
 
+class LoopHead(NamedTuple):
+    """How the heap had grown at the head of a loop. The `shared` things outlive a recursion."""
+
+    builder: Builder
+    grown: Changes
+    shared: set[Thing]
+
+
 class Context:
     """A chain of call sites. Equal chains are one object, so each pass makes the same things."""
 
-    __slots__ = ("_children", "heads", "things")
+    __slots__ = ("_children", "head", "things")
 
     def __init__(self) -> None:
         self._children: dict[Hashable, Context] = {}
         self.things: dict[Hashable, Thing] = {}
-        # What the heap at the head of a loop here came to, the last time that it was lowered.
-        self.heads: object = None
+        # Of a loop here, from the last time that it was lowered.
+        self.head: LoopHead | None = None
 
     def at(self, site: Hashable) -> Context:
         if site not in self._children:
@@ -65,7 +75,7 @@ class Catcher:
     is_try: bool
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Frame:
     thing: Thing
     activation: Activation
@@ -85,7 +95,16 @@ class Frame:
     function: Thing | None = None
     recursion: Thing | None = None
     captured: bool = False
+    model: Model | None = field(init=False)
+    _origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        self.model = self.scope.model if self.scope else None
 
     @property
-    def model(self) -> Model | None:
-        return self.scope.model if self.scope else None
+    def origin(self) -> Origin:
+        last = self._origin
+        if last and (last.span, last.frame, last.says) == (self.span, self.activation, self.says):
+            return last
+        self._origin = Origin(self.span, self.activation, self.says)
+        return self._origin

@@ -43,16 +43,16 @@ class Heap:
     def set(self, thing: Thing, key: Key, value: Value | None) -> None:
         if self.readings:
             self.keys(thing)
-        old = self.get(thing, key)
+            self.get(thing, key)
+        cells = self.cells.get(thing)
+        if cells is None:
+            cells = self.cells[thing] = {}
         if self._journal:
-            self._journal[-1].setdefault((thing, key), old)
-        self._put(thing, key, value)
-
-    def _put(self, thing: Thing, key: Key, value: Value | None) -> None:
-        if value is not None:
-            self.cells.setdefault(thing, {})[key] = value
-        elif thing in self.cells:
-            self.cells[thing].pop(key, None)
+            self._journal[-1].setdefault((thing, key), cells.get(key))
+        if value is None:
+            cells.pop(key, None)
+        else:
+            cells[key] = value
 
     def is_live(self, thing: Thing) -> bool:
         return LIVE in self.cells.get(thing, ())
@@ -70,29 +70,37 @@ class Heap:
     def take_back(self) -> Changes:
         """Undo everything since `begin`, and return it."""
         changes: Changes = {}
-        for (thing, key), old in self._journal.pop().items():
-            new = self.cells.get(thing, {}).get(key)
+        for cell, old in self._journal.pop().items():
+            thing, key = cell
+            cells = self.cells[thing]
+            new = cells.get(key)
             if new != old:
-                changes[thing, key] = new
-                self._put(thing, key, old)
+                changes[cell] = new
+                if old is None:
+                    del cells[key]
+                else:
+                    cells[key] = old
         return changes
 
-    def merge(self, ways: list[Changes]) -> bool:
-        """Make the heap what it may be after any of the ways. Return whether that changed it."""
+    def merge(self, first: Changes, second: Changes) -> bool:
+        """Make the heap what it may be after either way. Return whether that changed it."""
         merged: Changes = {}
-        for cell in {cell: None for way in ways for cell in way}:
+        for cell in first | second:
             thing, key = cell
             old = self.get(thing, key)
-            # A thing that only some of the ways made lacks nothing on the others.
-            made = any(way.get((root_of(thing), LIVE)) is not None for way in ways)
-            values = [
-                way.get(cell, old) for way in ways if not made or (root_of(thing), LIVE) in way
-            ]
-            if any(value is not None for value in values):
-                values = [JUST_ABSENT if value is None else value for value in values]
-                new = join(*values)  # type: ignore[arg-type]
-            else:
+            one, other = first.get(cell, old), second.get(cell, old)
+            life = root_of(thing), LIVE
+            # A thing that only one of the ways made lacks nothing on the other.
+            if life not in second and first.get(life) is not None:
+                other = one
+            elif life not in first and second.get(life) is not None:
+                one = other
+            if one is None and other is None:
                 new = None
+            else:
+                new = join(
+                    JUST_ABSENT if one is None else one, JUST_ABSENT if other is None else other
+                )
             if new != old:
                 merged[cell] = new
         self.apply(merged)

@@ -8,7 +8,8 @@ That holds for as long as no list that it may hold is resized.
 from collections.abc import Iterable
 
 from flake8_adaptivity.language.nodes import Expr, Var
-from flake8_adaptivity.lower.state.values import Operand, Thing
+from flake8_adaptivity.lower.state.operands import Operand
+from flake8_adaptivity.lower.state.values import Thing
 
 
 class Lengths:

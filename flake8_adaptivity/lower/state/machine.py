@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING
 
 from flake8_adaptivity.effort import Effort
 from flake8_adaptivity.language.nodes import (
     UNKNOWN,
+    Activation,
     Assign,
     Expr,
     Gap,
+    GapScope,
     If,
     Query,
+    Span,
     Var,
     variables,
 )
-from flake8_adaptivity.lower.state.builder import Builder, Home, Region
+from flake8_adaptivity.lower.state.builder import Builder, Home, Region, as_block
 from flake8_adaptivity.lower.state.cells import Cells
 from flake8_adaptivity.lower.state.frames import Context, Frame
 from flake8_adaptivity.lower.state.heap import Heap
 from flake8_adaptivity.lower.state.lengths import Lengths
-from flake8_adaptivity.lower.state.values import (
-    EMPTY,
-    Holdout,
-    Operand,
-    Thing,
-    join,
-)
+from flake8_adaptivity.lower.state.operands import Operand
+from flake8_adaptivity.lower.state.values import EMPTY, Thing, join
+from flake8_adaptivity.lower.subjects import Holdout
 
 if TYPE_CHECKING:
     from flake8_adaptivity.lower.project import Project
@@ -47,6 +45,8 @@ class Machine(Cells):
         self.effort = Effort(LOWERING_STEPS, "following its calls")
         self.context = Context()
         self.world = self.new_thing("world")
+        nowhere = Span(project.unit.source.path, 1, 0, None)
+        self.frame = Frame(self.world, Activation("", nowhere, None), nowhere)
         self.libraries: dict[str, Thing] = {}
         self.modules: dict[str, Thing] = {}
         self.scripts: dict[object, Thing] = {}
@@ -54,6 +54,7 @@ class Machine(Cells):
         self.last_library_call = ""
         self.holdouts: dict[Hashable, Holdout] = {}
         self.split_parents: dict[Hashable, tuple[Holdout, ...]] = {}
+        self.class_attributes = set()
         self.defaults = {}
         self.input_names = {}
         self.called: set[object] = set()
@@ -98,6 +99,8 @@ class Machine(Cells):
         for step in steps:
             results.append(step())
             places.append((builder.emitted, builder.region.tip, len(builder.region.tip)))
+        if not places or places[0][0] == builder.emitted:
+            return results
         for at in reversed(range(len(results) - 1)):
             emitted, draft, index = places[at]
             if emitted == builder.emitted:
@@ -117,10 +120,10 @@ class Machine(Cells):
         self.builder.queries.append(query)
         return query
 
-    def gap(self, reason: str, expr: Expr = UNKNOWN, scope: str = "between") -> None:
+    def gap(self, reason: str, expr: Expr = UNKNOWN, scope: GapScope = "between") -> None:
         # Unmarked code is full of reflection. There it counts only if a result goes into it.
         scope = scope if self.marked else "answers"
-        self.builder.emit(Gap(expr, reason, self.origin, scope))  # type: ignore[arg-type]
+        self.builder.emit(Gap(expr, reason, self.origin, scope))
 
     def branch(
         self, test: Expr, then: Callable[[], object], otherwise: Callable[[], object]
@@ -133,9 +136,9 @@ class Machine(Cells):
             regions.append(region)
             ways.append(self.heap.take_back())
             self.effort.spend(len(ways[-1]) // 10)
-        self.heap.merge(ways)
+        self.heap.merge(*ways)
         first, second = regions
-        self.builder.emit(If(test, first.draft, second.draft, origin))  # type: ignore[arg-type]
+        self.builder.emit(If(test, as_block(first.draft), as_block(second.draft), origin))
         self.builder.absorb(first.exits | second.exits, dead=first.dead and second.dead)
 
     def choose(self, test: Expr, options: list[Callable[[], Operand]]) -> Operand:
@@ -157,9 +160,23 @@ class Machine(Cells):
         take(options)
         return Operand(join(*values), Var(name))
 
-    @contextmanager
-    def running(self, frame: Frame, context: Context) -> Iterator[None]:
-        saved = getattr(self, "frame", frame), self.context
-        self.frame, self.context = frame, context
-        yield
-        self.frame, self.context = saved
+    def running(self, frame: Frame, context: Context) -> _Running:
+        return _Running(self, frame, context)
+
+
+class _Running:
+    """`contextmanager` is several times slower, and every call enters one of these."""
+
+    __slots__ = ("context", "frame", "machine")
+
+    def __init__(self, machine: Machine, frame: Frame, context: Context) -> None:
+        self.machine = machine
+        self.frame = frame
+        self.context = context
+
+    def __enter__(self, *_: object) -> None:
+        machine = self.machine
+        machine.frame, self.frame = self.frame, machine.frame
+        machine.context, self.context = self.context, machine.context
+
+    __exit__ = __enter__

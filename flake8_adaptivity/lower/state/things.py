@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 from flake8_adaptivity.effort import Effort
 from flake8_adaptivity.language.nodes import (
@@ -16,20 +15,8 @@ from flake8_adaptivity.lower.state.builder import Builder, Home
 from flake8_adaptivity.lower.state.frames import Context
 from flake8_adaptivity.lower.state.heap import Heap
 from flake8_adaptivity.lower.state.lengths import Lengths
-from flake8_adaptivity.lower.state.values import (
-    ANY,
-    EMPTY,
-    LENGTH,
-    LIVE,
-    Item,
-    Key,
-    Operand,
-    Thing,
-    reference,
-)
-
-if TYPE_CHECKING:
-    pass
+from flake8_adaptivity.lower.state.operands import Operand, reference
+from flake8_adaptivity.lower.state.values import ANY, EMPTY, LENGTH, LIVE, Item, Key, Thing
 
 _DEEPEST_CHILD = 6
 

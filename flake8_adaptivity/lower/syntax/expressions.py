@@ -5,15 +5,15 @@ from __future__ import annotations
 import ast
 import unicodedata
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import libcst as cst
-from libcst.metadata import CodeRange
 
 from flake8_adaptivity.language.nodes import Span
 from flake8_adaptivity.lower.syntax import tree
+from flake8_adaptivity.lower.syntax.positions import Positions
 from flake8_adaptivity.lower.syntax.tree import Expression, Literal, Operation
 
 OPERATORS = {
@@ -25,6 +25,7 @@ OPERATORS = {
     **{"Equal": "==", "NotEqual": "!=", "Is": "is", "IsNot": "is not"},
     **{"In": "in", "NotIn": "not in"},
 }
+_SHORT_NUMBER = 30
 _CONSTANTS = {"True": True, "False": False, "None": None}
 _COMPREHENSIONS = {"ListComp": "list", "SetComp": "set", "GeneratorExp": "generator"}
 
@@ -38,11 +39,10 @@ def identifier(name: cst.Name) -> str:
     return name.value if name.value.isascii() else unicodedata.normalize("NFKC", name.value)
 
 
-class ExpressionReducer(cst.CSTVisitor):
+class ExpressionReducer:
     """`reduce_<Node>` handles each type of node. `scope` collects the names that are bound."""
 
-    def __init__(self, positions: Mapping[cst.CSTNode, CodeRange], path: str, shift: int) -> None:
-        super().__init__()
+    def __init__(self, positions: Positions, path: str, shift: int) -> None:
         self.positions = positions
         self.path = path
         self.shift = shift
@@ -69,11 +69,11 @@ class ExpressionReducer(cst.CSTVisitor):
         return None if node is None else self.expression(node)
 
     def span(self, node: cst.CSTNode) -> Span:
-        start, end = self.positions[node].start, self.positions[node].end
-        line = start.line + self.shift
-        cut = self.cut.get(line, 0)
-        last = end.column + cut if end.line == start.line else None
-        return Span(self.path, line, start.column + cut, last)
+        line, start, last_line, end = self.positions(node)
+        cut = self.cut.get(line + self.shift, 0)
+        return Span(
+            self.path, line + self.shift, start + cut, end + cut if last_line == line else None
+        )
 
     def temporary(self) -> tree.Name:
         self.temporaries += 1
@@ -130,6 +130,8 @@ class ExpressionReducer(cst.CSTVisitor):
         return Literal(...)
 
     def reduce_Integer(self, node: cst.Integer | cst.Float | cst.SimpleString) -> Expression:
+        if node.value.isdecimal() and len(node.value) < _SHORT_NUMBER:
+            return Literal(int(node.value))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Odd escapes are for other linters to report.
             return Literal(ast.literal_eval(node.value))

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterator
 
 import libcst as cst
-from libcst.metadata import MetadataWrapper, PositionProvider
 
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.lower.syntax.expressions import UnknownSyntax
+from flake8_adaptivity.lower.syntax.positions import positions_in
 from flake8_adaptivity.lower.syntax.statements import Reducer
 from flake8_adaptivity.sources.limits import check_shape
 from flake8_adaptivity.sources.source import Source, SourceError
@@ -86,8 +86,7 @@ def _parse(text: str, path: str, shift: int) -> tuple[cst.Module, Reducer]:
         cut = {at: _FORM_FEEDS.match(line) for at, line in enumerate(lines, 1 + shift)}
         text = "\n".join(_FORM_FEEDS.sub("", line) for line in lines)
     module = cst.parse_module(text + "\n")
-    positions = MetadataWrapper(module, unsafe_skip_copy=True).resolve(PositionProvider)
-    reducer = Reducer(positions, path, shift)
+    reducer = Reducer(positions_in(module), path, shift)
     reducer.cut = {line: found.end() for line, found in cut.items() if found}
     reducer.postponed = lambda line, name: None
     return module, reducer
