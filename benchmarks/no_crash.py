@@ -27,7 +27,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks.mutations import mutate
 from benchmarks.processes import positive
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.settings import Mode, Settings
 from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import Source, SourceError
 
@@ -62,7 +62,7 @@ def load(task: Task) -> Source | None:
 
 
 def examine(task: Task) -> Verdict:
-    from flake8_adaptivity.engine import analyse
+    from flake8_adaptivity.engine import Engine
 
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -74,7 +74,7 @@ def examine(task: Task) -> Verdict:
     faulthandler.dump_traceback_later(task.timeout, exit=True)
     start = time.process_time()
     try:
-        result = analyse(source, Settings(), force=True)
+        result = Engine(Settings()).analyse(source, Mode(force=True))
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         return Verdict("crash", (f"{error!r} at {frame.filename}:{frame.lineno}",))

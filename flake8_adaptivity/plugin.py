@@ -1,4 +1,4 @@
-"""The flake8 plugin. flake8 imports it on every run, so it imports the engine only when needed."""
+"""The flake8 plugin. flake8 imports it on every run, so it imports as little as it can."""
 
 import argparse
 import ast
@@ -18,8 +18,8 @@ from flake8_adaptivity.config.options import (
     Values,
     convert_all,
 )
+from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.report.escaping import visible
-from flake8_adaptivity.sources.prefilter import Prefilter
 from flake8_adaptivity.sources.source import Source
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Plugin:
 
     configuration: ClassVar[Configuration] = Configuration()
     baseline: ClassVar["Baseline | None"] = None
-    prefilter: ClassVar[Prefilter | None] = None
+    engine: ClassVar[Engine] = Engine(configuration.settings)
 
     def __init__(self, tree: ast.Module, lines: list[str], filename: str) -> None:
         self.tree = tree
@@ -62,8 +62,7 @@ class Plugin:
             raise SystemExit(2) from None
         ours = tuple(each for each in configuration.selections if not each.from_flake8)
         cls.configuration = configuration._replace(selections=ours)
-        settings = configuration.settings
-        cls.prefilter = None if settings.models else Prefilter(settings, frozenset())
+        cls.engine = Engine(configuration.settings)
 
     def run(self) -> Iterator[tuple[int, int, str, type["Plugin"]]]:
         if self.configuration.excludes(self.filename):
@@ -71,11 +70,9 @@ class Plugin:
         # Lines from standard input keep their carriage returns.
         text = "".join(self.lines).replace("\r\n", "\n").replace("\r", "\n")
         source = Source(self.filename, text)
-        if not self._may_matter(source):
+        result = self.engine.check_parsed(source, self.tree)
+        if result is None:
             return
-        from flake8_adaptivity.engine import analyse
-
-        result = analyse(source, self.configuration.settings, tree=self.tree)
         if result.error:
             yield 1, 0, f"ADA901 this file was not analysed: {visible(result.error)}", Plugin
         findings = result.findings
@@ -85,15 +82,6 @@ class Plugin:
             if self.configuration.reports(finding.code, self.filename):
                 at = finding.location
                 yield at.line, at.column - 1, f"{finding.code} {visible(finding.message)}", Plugin
-
-    def _may_matter(self, source: Source) -> bool:
-        """Asks the pre-filter first, since even importing the engine shows in flake8's start-up."""
-        if self.prefilter is None or "adaptivity" in source.text:
-            return True
-        try:
-            return any(self.prefilter.relevance(source))
-        except Exception:
-            return True  # The engine meets the same failure, and reports it.
 
 
 class _Joined(argparse.Action):

@@ -1,6 +1,7 @@
 """What the engine hands to reports: plain data that crosses process boundaries."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Role = Literal["marked", "test", "validation"]
@@ -130,3 +131,9 @@ class FileResult:
     error: str | None = None
     holdouts: int = 0
     query_sites: int = 0
+
+    def with_findings(self, findings: Sequence[Finding]) -> "FileResult":
+        """In the order of the text, with the first alone of those that share a place and a code."""
+        distinct = {(each.location, each.code): each for each in reversed(findings)}
+        order = sorted(distinct, key=lambda k: (k[0].cell or 0, k[0].line, k[0].column, k[1]))
+        return replace(self, findings=tuple(distinct[key] for key in order))

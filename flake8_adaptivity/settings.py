@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
-    """Everything, besides the source itself, that can change a result."""
+    """Everything, besides the source itself, that can change a result or how it is come by."""
 
     max_rounds: int = 1
     strict: bool = False
@@ -12,3 +12,15 @@ class Settings(NamedTuple):
     models: tuple[str, ...] = ()
     holdout_size: int | None = None
     assume: tuple[tuple[str, int], ...] = ()
+    no_cache: bool = False
+
+
+class Mode(NamedTuple):
+    """How much is wanted of a file: beyond findings, the bounds of `every_function`, in `detail`.
+
+    `force` is for stress tests: it skips the pre-filter, and takes the file without its imports.
+    """
+
+    every_function: bool = False
+    detail: bool = False
+    force: bool = False

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flake8_adaptivity.cli.imported_paths import with_relative_paths
+from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.results import FileResult
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.settings import Mode, Settings
 from flake8_adaptivity.sources.reading import decode_source, read_source
 from flake8_adaptivity.sources.source import Source, SourceError
 
@@ -20,8 +21,7 @@ class Input(NamedTuple):
 
 class Request(NamedTuple):
     settings: Settings
-    every_function: bool = False
-    detail: bool = False
+    mode: Mode = Mode()
     honour_noqa: bool = True
 
 
@@ -36,17 +36,12 @@ class Outcome(NamedTuple):
     accepted: int = 0
 
 
-def examine(request: Request, given: Input) -> Outcome:
+def examine(engine: Engine, request: Request, given: Input) -> Outcome:
     try:
         source = _read(given)
     except SourceError as error:
         return Outcome(FileResult(given.path, error=str(error)))
-    from flake8_adaptivity.engine import analyse
-
-    result = analyse(
-        source, request.settings, every_function=request.every_function, detail=request.detail
-    )
-    result = with_relative_paths(result)
+    result = with_relative_paths(engine.analyse(source, request.mode))
     findings = result.findings
     if findings and request.honour_noqa:
         from flake8_adaptivity.filtering.noqa import without_noqa
@@ -54,7 +49,7 @@ def examine(request: Request, given: Input) -> Outcome:
         findings = without_noqa(findings, source)
     return Outcome(
         replace(result, findings=findings),
-        source if request.detail and (findings or result.analyses) else None,
+        source if request.mode.detail and (findings or result.analyses) else None,
         empty=not source.text.strip() and not source.skipped,
         silenced=len(result.findings) - len(findings),
     )

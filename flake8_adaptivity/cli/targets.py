@@ -10,9 +10,11 @@ from flake8_adaptivity.cli.examine import Request, examine
 from flake8_adaptivity.cli.output import UsageError, tell
 from flake8_adaptivity.cli.survey import named_input
 from flake8_adaptivity.config.options import suggest
+from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.report.matching import findings_of
 from flake8_adaptivity.report.wording import place
 from flake8_adaptivity.results import Analysis, FileResult, Location
+from flake8_adaptivity.settings import Mode
 
 # A line may be followed by a column, so that a finding's place can be pasted.
 SELECTOR = re.compile(
@@ -26,8 +28,8 @@ def load_target(arguments: Namespace) -> tuple[FileResult, bool]:
     selector = None if os.path.lexists(target) else SELECTOR.search(target)
     path = target[: selector.start()] if selector else target
     settings = configure(arguments).settings
-    request = Request(settings, every_function=True, detail=True, honour_noqa=False)
-    result = examine(request, named_input(path, arguments)).result
+    request = Request(settings, Mode(every_function=True, detail=True), honour_noqa=False)
+    result = examine(Engine(settings), request, named_input(path, arguments)).result
     if result.error:
         raise UsageError(f"{result.path}: {result.error}")
     if selector is None:

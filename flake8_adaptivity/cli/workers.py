@@ -3,8 +3,10 @@
 import os
 import signal
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 from flake8_adaptivity.cli.examine import Input, Outcome, Request, examine
+from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.results import FileResult
 
 # Each worker imports the analysis anew, which a few files do not repay.
@@ -36,21 +38,29 @@ def examine_all(request: Request, inputs: Sequence[Input], jobs: int) -> Iterato
                 yield alone[0] if alone else Outcome(died)
         except (OSError, NotImplementedError):
             break  # Some sandboxes allow no semaphores or no more processes.
+    engine = Engine(request.settings)
     for given in inputs[done:]:
-        yield examine(request, given)
+        yield examine(engine, request, given)
+
+
+def _in_worker(request: Request, given: Input) -> Outcome:
+    return examine(_engine_of_worker(request.settings), request, given)
+
+
+# A worker lives for one run, and so does what its engine remembers.
+_engine_of_worker = cache(Engine)
 
 
 def _in_pool(request: Request, inputs: Sequence[Input], jobs: int, size: int) -> Iterator[Outcome]:
     """Stops early if a worker dies."""
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-    from functools import partial
 
     # Ctrl-C ends a worker at once and without a traceback.
     pool = ProcessPoolExecutor(
         jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)
     )
     try:
-        yield from pool.map(partial(examine, request), inputs, chunksize=size)
+        yield from pool.map(partial(_in_worker, request), inputs, chunksize=size)
     except BrokenProcessPool:
         return
     finally:

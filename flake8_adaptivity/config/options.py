@@ -51,6 +51,7 @@ OPTIONS = (
         "the value of an input that the code does not state, such as k=100; may be repeated",
     ),
     Option("baseline", values.text, "FILE", "report only findings that this file does not list"),
+    Option("no-cache", values.flag, None, "neither use nor store the results of earlier runs"),
 )
 CONVERTERS = {option.name: option.convert for option in OPTIONS}
 # flake8 has options of these names already, so they are not registered with it.

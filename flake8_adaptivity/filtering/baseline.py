@@ -59,7 +59,7 @@ class Baseline:
         # Equal bounds pair up first, or a small finding could use up a larger one's entry.
         for covers in (str.__eq__, _covers):
             for finding in list(new):
-                mark, rounds = fingerprint(finding), _portable(finding.queries or finding.rounds)
+                mark, rounds = fingerprint(finding), _stated_bound(finding)
                 for entry in unused:
                     if entry.fingerprint == mark and covers(entry.rounds, rounds):
                         unused.remove(entry)
@@ -76,9 +76,7 @@ class Baseline:
             if result.error is None:
                 key = self._key(result.path)
                 self.entries[key] = [
-                    Entry(
-                        key, found.code, found.function, fingerprint(found), _portable(found.rounds)
-                    )
+                    Entry(key, found.code, found.function, fingerprint(found), _stated_bound(found))
                     for found in result.findings
                 ]
 
@@ -108,9 +106,9 @@ def _entries(document: object) -> list[Entry]:
     return [Entry(*(item[field] for field in Entry._fields)) for item in document["baseline"]]
 
 
-def _portable(rounds: str) -> str:
-    """A loop of unknown length is named for its line, which may move."""
-    return re.sub(r"(?<![\w.])loop_\d+\b", "loop_0", rounds)
+def _stated_bound(finding: Finding) -> str:
+    """The bound in the message. A loop of unknown length is named for its line, which may move."""
+    return re.sub(r"(?<![\w.])loop_\d+\b", "loop_0", finding.queries or finding.rounds)
 
 
 def _covers(old: str, new: str) -> bool:

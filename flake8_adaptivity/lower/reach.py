@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from flake8_adaptivity.lower.learning import words
 from flake8_adaptivity.lower.project import Project
-from flake8_adaptivity.resolve.units import Definition
+from flake8_adaptivity.resolve.changes import Definition
 
 _ANY_NAME = "*"
 _MAKES_HOLDOUTS = re.compile(r"(?i)split.|[_a-qs-z]split|load_data|^(is_)?train(ing)?$|datasets")
@@ -37,8 +37,8 @@ def may_reach_a_query(project: Project, validation_too: bool) -> set[int]:
     """The lines of such defs. Queries on validation data alone need not count."""
     unit = project.unit
     suspects = {"query", "query_batch", "Holdout"} if project.relevance.marked else set()
-    suspects.update(name.rpartition(".")[2] for name in unit.settings.query_functions)
-    suspects.update(unit.definitions[line].name for line in unit.query_functions)
+    suspects.update(name.rpartition(".")[2] for name in project.settings.query_functions)
+    suspects.update(unit.definitions[line].name for line in project.query_functions(unit))
     mentions = {statement: set(_names(statement)) for statement in unit.outline.body}
     if project.relevance.learning:
         everything = set().union(*mentions.values())
@@ -60,12 +60,27 @@ def may_reach_a_query(project: Project, validation_too: bool) -> set[int]:
     found: set[ast.stmt] = set()
     pending = list(suspects)
     while pending:
-        for statement in users.pop(pending.pop(), ()):
+        suspects.add(name := pending.pop())
+        for statement in users.pop(name, ()):
             if statement not in found:
                 found.add(statement)
                 # What it defines, and whatever it may put a query into, is suspect in turn.
                 pending += [*_defined(statement), *(mentions[statement] & variables)]
-    return {n.lineno for each in found for n in ast.walk(each) if isinstance(n, Definition)}
+    return {definition.lineno for each in found for definition in _suspect_defs(each, suspects)}
+
+
+def _suspect_defs(node: ast.AST, suspects: set[str], nested: bool = False) -> Iterator[Definition]:
+    """Those of a suspect statement. A def within a def is analysed without what it closes over."""
+    if isinstance(node, Definition):
+        if nested and suspects.isdisjoint({*_names(node)} - {node.name}):
+            return
+        yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            is_inner = not isinstance(node, ast.ClassDef) and (
+                nested or isinstance(node, Definition)
+            )
+            yield from _suspect_defs(child, suspects, is_inner)
 
 
 def _names(statement: ast.stmt) -> Iterator[str]:

@@ -33,12 +33,17 @@ class Model:
     path: str
     script: str
     says: str
+    file: "ModelFile" = field(repr=False)
+
+    def helper(self, name: str) -> "Model | None":
+        return self.file.exact.get("#" + name)
 
 
 @dataclass
 class ModelFile:
     """Calls are listed by name, attributes by name after an `@`, and helpers after a `#`."""
 
+    content: str = ""
     exact: dict[str, Model] = field(default_factory=dict)
     patterns: list[tuple[str, Model]] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
@@ -97,12 +102,6 @@ class Models:
             self._listed[name] = any(file.lists(name) for file in files)
         return self._listed[name]
 
-    def helper(self, user: Model, name: str) -> Model | None:
-        return _FILES[user.path].exact.get("#" + name)
-
-
-_FILES: dict[str, ModelFile] = {}
-
 
 def load_models(paths: tuple[str, ...]) -> Models:
     return Models([read_model_file(path) for path in paths])
@@ -134,7 +133,7 @@ def read_model_file(path: str, check: bool = True) -> ModelFile:
             content = file.read(_LARGEST_FILE + 1)
         if len(content) > _LARGEST_FILE:
             raise ValueError(f"it is larger than {_LARGEST_FILE:,} bytes")
-        _FILES[path] = _model_file(tomllib.loads(content.decode("utf-8-sig")), path, check)
+        return _model_file(content.decode("utf-8-sig"), path, check)
     except OSError as error:
         raise ModelError(f"{path}: cannot be read: {error.strerror}") from None
     except tomllib.TOMLDecodeError as error:
@@ -143,16 +142,16 @@ def read_model_file(path: str, check: bool = True) -> ModelFile:
         raise ModelError(f"{path}: not UTF-8 text") from None
     except (ValueError, RecursionError) as error:
         raise ModelError(f"{path}: {error}") from None
-    return _FILES[path]
 
 
-def _model_file(data: dict[str, Any], path: str, check: bool) -> ModelFile:
+def _model_file(content: str, path: str, check: bool) -> ModelFile:
+    data = tomllib.loads(content)
     if type(data.get("format")) is not int:
         raise ValueError(f"it must start with `format = {FORMAT}`")
     if data["format"] != FORMAT:
         raise ValueError(f"it has format {data['format']}, but this version reads format {FORMAT}")
     _only(data, {"format": int, "aliases": dict, "call": list, "attribute": list, "helper": list})
-    result = ModelFile(aliases=data.get("aliases", {}))
+    result = ModelFile(content, aliases=data.get("aliases", {}))
     if not all(isinstance(target, str) for target in result.aliases.values()):
         raise ValueError("each alias must be a dotted name in quotes")
     scripts = []
@@ -160,7 +159,7 @@ def _model_file(data: dict[str, Any], path: str, check: bool) -> ModelFile:
         for number, entry in enumerate(data.get(table, []), 1):
             place = f"[[{table}]] number {number}"
             try:
-                names, model = _entry(entry, path, dotted=table != "helper")
+                names, model = _entry(entry, path, result, dotted=table != "helper")
             except ValueError as error:
                 raise ValueError(f"{place}: {error}") from None
             scripts.append((f"{place} ({names[0]})", model.script))
@@ -184,7 +183,7 @@ def _only(table: dict[str, Any], types: dict[str, type]) -> None:
             raise ValueError(f"{key!r} must be {wanted}")
 
 
-def _entry(entry: object, path: str, dotted: bool) -> tuple[list[str], Model]:
+def _entry(entry: object, path: str, file: ModelFile, dotted: bool) -> tuple[list[str], Model]:
     if not isinstance(entry, dict):
         raise ValueError("it must be a table")
     _only(entry, {"names": list, "takes": str, "does": str, "says": str})
@@ -198,7 +197,7 @@ def _entry(entry: object, path: str, dotted: bool) -> tuple[list[str], Model]:
             raise ValueError(f"{name!r} is not a {'dotted ' * dotted}name")
     body = textwrap.indent(textwrap.dedent(entry["does"]).strip() or "pass", "    ")
     script = f"def model({entry.get('takes', '*arguments, **keywords')}):\n{body}\n"
-    return names, Model(path, script, " ".join(entry.get("says", "").split()))
+    return names, Model(path, script, " ".join(entry.get("says", "").split()), file)
 
 
 def _check_script(place: str, script: str, helpers: set[str]) -> None:

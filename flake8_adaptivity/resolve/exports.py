@@ -5,12 +5,11 @@ import os
 from collections.abc import Iterator
 
 from flake8_adaptivity.resolve.units import parse_outline
-from flake8_adaptivity.sources import locating
-from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import SourceError
+from flake8_adaptivity.sources.surroundings import Surroundings
 
 
-def is_exported_as(dotted: str, path: str, qualified: str) -> bool:
+def is_exported_as(dotted: str, path: str, qualified: str, around: Surroundings) -> bool:
     """Whether `dotted` names the definition `qualified` of the file, perhaps by a re-export."""
     parts = os.path.splitext(path)[0].split(os.sep)
     module = ".".join(part for part in parts if part != "__init__")
@@ -19,19 +18,19 @@ def is_exported_as(dotted: str, path: str, qualified: str) -> bool:
     if not dotted.endswith(f".{qualified}"):
         return False
     exporter = dotted.removesuffix(f".{qualified}")
-    start = locating.find_module(exporter, locating.search_roots(path), "")
+    start = around.module(exporter, "", path)
     pending, seen = [start] if start else [], {start}
     while pending and path not in seen:
-        fresh = set(_taken_from(pending.pop(), qualified.partition(".")[0])) - seen
+        fresh = set(_taken_from(pending.pop(), qualified.partition(".")[0], around)) - seen
         seen |= fresh
         pending += fresh
     return path in seen
 
 
-def _taken_from(path: str, name: str) -> Iterator[str]:
+def _taken_from(path: str, name: str, around: Surroundings) -> Iterator[str]:
     """The first-party modules from which this one may import the name."""
     try:
-        outline = parse_outline(read_source(path))
+        outline = parse_outline(around.source(path))
     except SourceError:
         return
     for node in ast.walk(outline):
@@ -40,8 +39,8 @@ def _taken_from(path: str, name: str) -> Iterator[str]:
         ):
             module = node.module or ""
             if node.level:
-                found = locating.find_relative(path, node.level, module)
+                found = around.relative(path, node.level, module)
             else:
-                found = locating.find_module(module, locating.search_roots(path), path)
+                found = around.module(module, path, path)
             if found:
                 yield found

@@ -10,13 +10,14 @@ from astroid.manager import AstroidManager
 from astroid.rebuilder import TreeRebuilder
 
 from flake8_adaptivity.resolve.exports import is_exported_as
+from flake8_adaptivity.sources.surroundings import Surroundings
 
 _DECORATORS = ("flake8_adaptivity.query_function", "flake8_adaptivity.runtime.query_function")
 _BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
 
 
 def marked_definitions(
-    outline: ast.Module, path: str, commented: set[int], named: Iterable[str]
+    outline: ast.Module, path: str, commented: set[int], named: Iterable[str], around: Surroundings
 ) -> set[int]:
     """The lines of the defs marked by the decorator, by a comment, or by name in the options."""
     skeleton = ast.Module(_skeleton(outline), [])
@@ -27,7 +28,7 @@ def marked_definitions(
     for function in module.nodes_of_class(nodes.FunctionDef):
         decorators = function.decorators.nodes if function.decorators else []
         if any(_resolved(each, imports) in _DECORATORS for each in decorators) or any(
-            is_exported_as(name, path, function.qname().lstrip(".")) for name in named
+            is_exported_as(name, path, function.qname().lstrip("."), around) for name in named
         ):
             marked.add(function.body[0].lineno)
     return marked

@@ -4,12 +4,11 @@ import ast
 import warnings
 from functools import cached_property
 
-from flake8_adaptivity.resolve.changes import Definition as Definition
-from flake8_adaptivity.resolve.changes import changing_names
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.resolve.changes import Definition, changing_names
 from flake8_adaptivity.sources.directives import Directive, read_directives
 from flake8_adaptivity.sources.limits import MOST_LINES
 from flake8_adaptivity.sources.source import Source, SourceError
+from flake8_adaptivity.sources.surroundings import Surroundings
 
 _ASSIGNMENTS = ast.Assign | ast.AnnAssign | ast.AugAssign | ast.NamedExpr
 _BINDING_BLOCKS = ast.For | ast.AsyncFor | ast.With | ast.AsyncWith
@@ -31,9 +30,8 @@ def parse_outline(source: Source) -> ast.Module:
 
 
 class Unit:
-    def __init__(self, source: Source, settings: Settings, outline: ast.Module | None = None):
+    def __init__(self, source: Source, outline: ast.Module | None = None) -> None:
         self.source = source
-        self.settings = settings
         self.outline = outline or parse_outline(source)
         self.directives = read_directives(source)
 
@@ -90,18 +88,16 @@ class Unit:
         spans.sort(key=lambda lines: lines.start)
         return {line: lines.start for lines in spans for line in lines}
 
-    @cached_property
-    def query_functions(self) -> set[int]:
-        """The lines of the defs that are marked as queries."""
+    def query_functions(self, named: tuple[str, ...], around: Surroundings) -> set[int]:
+        """The lines of the defs that are marked as queries, or are `named` in the options."""
         comments = [self.definition_at(each) for each in self.directives if each.kind == "query"]
         commented = {definition.lineno for definition in comments if definition}
-        named = self.settings.query_functions
         words = ["query_function", *(name.rpartition(".")[2] for name in named)]
         if not commented and not any(word in self.source.text for word in words):
             return set()
         from flake8_adaptivity.resolve.marks import marked_definitions  # astroid is slow to import
 
-        return marked_definitions(self.outline, self.source.path, commented, named)
+        return marked_definitions(self.outline, self.source.path, commented, named, around)
 
     @cached_property
     def changing(self) -> frozenset[str]:

@@ -9,11 +9,12 @@ from flake8_adaptivity.analysis.measuring import Measure
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import bound
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts import witness, wording
+from flake8_adaptivity.facts.places import calls_to, in_meeting_frame, origin_of
+from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.language.nodes import Call, Origin, Query, Span
 from flake8_adaptivity.results import Finding
-from flake8_adaptivity.rules import mechanism_budget, witness, wording
-from flake8_adaptivity.rules.facts import FileFacts, Use
-from flake8_adaptivity.rules.places import calls_to, in_meeting_frame, origin_of
+from flake8_adaptivity.rules import mechanism_budget
 
 _CODES = ("ADA101", "ADA102", "ADA103")
 _MOST_CHAINS_APART = 12

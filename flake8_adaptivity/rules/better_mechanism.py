@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from flake8_adaptivity.advice import advise, format_width, is_vacuous, suggestion, width_of
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts.uses import FileFacts
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import mechanism_budget
-from flake8_adaptivity.rules.facts import FileFacts
 
 
 def check(file: FileFacts) -> Iterator[Finding]:

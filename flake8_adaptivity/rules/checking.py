@@ -3,6 +3,9 @@
 from collections.abc import Callable
 
 from flake8_adaptivity.effort import TooMuchWork
+from flake8_adaptivity.facts.places import Places, origin_of
+from flake8_adaptivity.facts.summary import summarise
+from flake8_adaptivity.facts.uses import Facts, FileFacts, is_unit_test
 from flake8_adaptivity.language.nodes import Gap, Query
 from flake8_adaptivity.lower.entries import Entry, Lowerer
 from flake8_adaptivity.lower.project import Project
@@ -19,9 +22,6 @@ from flake8_adaptivity.rules import (
     test_selection,
     unmet_budget,
 )
-from flake8_adaptivity.rules.facts import Facts, FileFacts, is_unit_test
-from flake8_adaptivity.rules.places import Places, origin_of
-from flake8_adaptivity.rules.summary import summarise
 
 
 def check_file(

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from flake8_adaptivity.analysis.dependence.flow import Flow
+from flake8_adaptivity.facts.places import origin_of
+from flake8_adaptivity.facts.uses import Facts, FileFacts
 from flake8_adaptivity.language.nodes import Gap, While
 from flake8_adaptivity.results import Finding, Location
-from flake8_adaptivity.rules.facts import Facts, FileFacts
-from flake8_adaptivity.rules.places import origin_of
 
 
 def refusal(place: Location, reason: str, function: str) -> Finding:

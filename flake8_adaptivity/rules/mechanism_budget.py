@@ -7,10 +7,10 @@ from flake8_adaptivity.bounds.functions import substitute
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import Bound, bound
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts import witness, wording
+from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.lower.subjects import CALLS, Gauge
 from flake8_adaptivity.results import Finding
-from flake8_adaptivity.rules import witness, wording
-from flake8_adaptivity.rules.facts import FileFacts, Use
 
 
 def _gauged(use: Use, what: str) -> Measure | None:

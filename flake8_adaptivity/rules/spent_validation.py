@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from flake8_adaptivity.facts.uses import Facts, FileFacts
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import test_feedback, test_selection
-from flake8_adaptivity.rules.facts import Facts, FileFacts
 
 _REMEDY = "no untouched holdout remains, so split off a test set and score on it once"
 

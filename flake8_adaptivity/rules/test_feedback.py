@@ -6,10 +6,10 @@ from flake8_adaptivity.analysis.dependence.links import Link
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ONE
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts import witness, wording
+from flake8_adaptivity.facts.places import in_meeting_frame
+from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.results import Finding
-from flake8_adaptivity.rules import witness, wording
-from flake8_adaptivity.rules.facts import FileFacts, Use
-from flake8_adaptivity.rules.places import in_meeting_frame
 
 
 def is_adaptive(use: Use) -> bool:

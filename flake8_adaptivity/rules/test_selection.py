@@ -6,11 +6,11 @@ from flake8_adaptivity.analysis.dependence.selection import Selection
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ONE
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts import witness, wording
+from flake8_adaptivity.facts.places import origin_of
+from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.language.nodes import Const, Expr, Op, expression_of
 from flake8_adaptivity.results import Finding
-from flake8_adaptivity.rules import witness, wording
-from flake8_adaptivity.rules.facts import FileFacts, Use
-from flake8_adaptivity.rules.places import origin_of
 from flake8_adaptivity.rules.test_feedback import is_adaptive
 
 _NEARBY_LINES = 2

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from flake8_adaptivity.bounds.functions import substitute
 from flake8_adaptivity.bounds.polynomial import Bound, bound
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts import witness, wording
+from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.results import Finding
-from flake8_adaptivity.rules import witness, wording
-from flake8_adaptivity.rules.facts import FileFacts, Use
 
 
 def _filled(budget: Bound, use: Use) -> Bound:

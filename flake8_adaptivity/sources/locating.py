@@ -74,7 +74,7 @@ def folder_of(module: str) -> str | None:
 def submodule(folder: str, name: str) -> str | None:
     if not folder:
         return None
-    base = os.path.join(folder, name)
+    base = folder.removesuffix(os.sep) + os.sep + name  # `os.path.join` takes longer than a stat.
     is_folder = os.path.isdir(base)
     if is_folder and _is_package(base):
         return os.path.join(base, "__init__.py")

@@ -63,7 +63,7 @@ def test_the_state_of_the_process_is_left_alone():
     before, after, codes = python("""
         import gc, json, os, sys, threading, warnings
         import astroid, libcst, networkx, sympy
-        from flake8_adaptivity.engine import analyse
+        from flake8_adaptivity.engine import Engine
         from flake8_adaptivity.settings import Settings
         from flake8_adaptivity.sources.reading import read_source
 
@@ -77,7 +77,7 @@ def test_the_state_of_the_process_is_left_alone():
             ])
 
         before = state()
-        results = [analyse(read_source(path), Settings()) for path in ("study.py", "deep.py")]
+        results = [Engine(Settings()).analyse(read_source(p)) for p in ("study.py", "deep.py")]
         codes = [each.code for result in results for each in result.findings]
         print(json.dumps([before, state(), codes]))
     """)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from flake8_adaptivity.engine import analyse
+from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.settings import Settings
 from flake8_adaptivity.sources.source import Source
 from tests.support.examples import IMPORTS, analysed, bounds, rounds, tidy, write
@@ -184,15 +184,15 @@ def test_an_edited_helper_is_seen_on_the_next_run(others):
     names = [f"other{at}" for at in range(others)]
     write({f"{name}.py": "" for name in names})
     code = f"import {', '.join([*names, 'means'])}" + TWICE.format("means.ask")
-    source, settings = Source("study.py", code), Settings()
+    source, engine = Source("study.py", code), Engine(Settings())
 
     def codes_with(helper):
         # The size and the time stay the same, as they can after a quick edit or a checkout.
         write({"means.py": helper.ljust(200)})
         os.utime("means.py", (1, 1))
-        return [finding.code for finding in analyse(source, settings).findings]
+        return [finding.code for finding in engine.analyse(source).findings]
 
-    assert [each.code for each in analyse(source, settings).findings] == []
+    assert [each.code for each in engine.analyse(source).findings] == []
     assert codes_with("def ask(limit):\n    return limit\n") == []
     assert codes_with(ASK) == ["ADA101"]
     assert codes_with(ASK.replace("> limit", "> 0")) == []

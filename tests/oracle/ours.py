@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.settings import Mode, Settings
 from flake8_adaptivity.sources.source import Source
 
 
@@ -17,9 +17,9 @@ class Bounds:
 def our_bounds(path, text):
     """The bounds of each function that reaches a query, and the messages of any ADA901."""
     # Imported late, so that the oracle can check itself even when the engine is broken.
-    from flake8_adaptivity.engine import analyse
+    from flake8_adaptivity.engine import Engine
 
-    result = analyse(Source(str(path), text), Settings(), every_function=True)
+    result = Engine(Settings()).analyse(Source(str(path), text), Mode(every_function=True))
     assert result.error is None, result.error
     bounds = {each.function: Bounds(each.rounds, each.queries) for each in result.analyses}
     assert len(bounds) == len(result.analyses), "`query` alone should make a single holdout"

@@ -1,7 +1,7 @@
 """The graph that reports draw."""
 
-from flake8_adaptivity.engine import analyse
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.engine import Engine
+from flake8_adaptivity.settings import Mode, Settings
 from flake8_adaptivity.sources.source import Source
 
 BEST_EPOCH = """\
@@ -17,7 +17,9 @@ for epoch in range(30):
 
 def test_a_selection_is_drawn_with_how_often_each_line_runs():
     source = Source("train.py", BEST_EPOCH)
-    (analysis,) = analyse(source, Settings(), every_function=True, detail=True).analyses
+    (analysis,) = (
+        Engine(Settings()).analyse(source, Mode(every_function=True, detail=True)).analyses
+    )
     weights = {vertex.location.line: vertex.weight for vertex in analysis.graph.vertices}
     assert weights == {5: "30", 6: "30", 7: "30"}
     assert analysis.graph.edges

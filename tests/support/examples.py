@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from textwrap import dedent
 
-from flake8_adaptivity.engine import analyse
-from flake8_adaptivity.settings import Settings
+from flake8_adaptivity.engine import Engine
+from flake8_adaptivity.settings import Mode, Settings
 from flake8_adaptivity.sources.source import Source
 
 IMPORTS = "from flake8_adaptivity import Holdout, query, query_function\n"
@@ -22,7 +22,7 @@ def write(files):
 
 
 def analysed(code, path="study.py", every_function=False, **options):
-    result = analyse(Source(path, tidy(code)), Settings(**options), every_function=every_function)
+    result = Engine(Settings(**options)).analyse(Source(path, tidy(code)), Mode(every_function))
     assert result.error is None
     return result
 

@@ -8,12 +8,13 @@ from flake8_adaptivity.cli.output import Status, emit, show, tell
 from flake8_adaptivity.cli.survey import complain_of_errors, summary, survey
 from flake8_adaptivity.cli.targets import mention_gaps
 from flake8_adaptivity.report.json_output import analyses_json
+from flake8_adaptivity.settings import Mode
 
 
 def run(arguments: Namespace) -> int:
     configuration = configure(arguments)
     outcomes = survey(
-        arguments, configuration, Request(configuration.settings, every_function=True)
+        arguments, configuration, Request(configuration.settings, Mode(every_function=True))
     )
     results = [outcome.result for outcome in outcomes]
     if arguments.format == "json":

@@ -22,10 +22,10 @@ def call_expression(m: Machine, node: tree.Call) -> Operand:
     method = callee.name if isinstance(callee, tree.Attribute) else None
     head = callee.base if isinstance(callee, tree.Attribute) else callee
     name = method or (callee.id if isinstance(callee, tree.Name) else "")
-    scaling = m.scaling_a_plot
-    m.scaling_a_plot |= bool(words.PLOT_LIMITS.fullmatch(name))
+    scaling = m.scoring.scaling_a_plot
+    m.scoring.scaling_a_plot |= bool(words.PLOT_LIMITS.fullmatch(name))
     first, *values = expressions.evaluate_all(m, [head, *(a.value for a in node.arguments)])
-    m.scaling_a_plot = scaling
+    m.scoring.scaling_a_plot = scaling
     span, asked = frame.span, len(m.builder.queries)
     if frame.model is None:
         frame.span = node.span
@@ -112,6 +112,7 @@ def method_object(m: Machine, receiver: Operand, target: Operand | str, site: Ha
 def call_method(m: Machine, base: Operand, name: str, given: Arguments, site: Hashable) -> Operand:
     options: list[Callable[[], Operand]] = []
     foreign: dict[str, list[Thing]] = {}
+    m.spend_on(base)
     for thing in base.things:
         one = reference(thing, base.expr).tagged(base.tags)
         own = m.heap.get(thing, name)
@@ -152,5 +153,7 @@ def has_method(m: Machine, thing: Thing, name: str) -> bool:
     """Whether the user's class, or a model of this very kind of object, defines the method."""
     if thing.kind == "instance" and classes.class_member(m, thing, name) is not None:
         return True
-    kind = thing.dotted or f"builtins.{thing.kind}"
-    return thing.kind != "library" and m.models.find(f"{kind}.{name}") is not None
+    if thing.kind == "library":
+        return False
+    # A model of `library.*` does not say that all its objects have every special method.
+    return m.models.is_listed(f"{thing.dotted or 'builtins.' + thing.kind}.{name}")

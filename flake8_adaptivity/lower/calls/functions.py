@@ -47,7 +47,7 @@ def call(m: Machine, function: Thing, given: Arguments, site: Hashable) -> Opera
     values = arguments.bind(m, definition.parameters, given, default, site, trusting)
     if scope.model is None and not definition.is_comprehension:
         values = naming.parameters(m, scope, values)
-        if marked.is_query_function(scope) and not m.inside_query:
+        if marked.is_query_function(m, scope) and not m.asking.inside:
             return marked.call_query_function(m, function, values, site)
         if definition in m.project.recursive:
             return recursion.call(m, function, values, site)

@@ -61,7 +61,7 @@ def _function(m: Machine, model: Model) -> Thing:
 def script_name(m: Machine, name: str) -> Operand:
     """A name that a script does not bind: a helper, a word of the vocabulary, or a built-in."""
     assert m.frame.model is not None
-    helper = m.models.helper(m.frame.model, name)
+    helper = m.frame.model.helper(name)
     if helper is not None:
         return reference(_function(m, helper))
     if name not in table.words():

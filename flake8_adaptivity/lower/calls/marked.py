@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import partial
 
 from flake8_adaptivity.advice import SIGNATURES
 from flake8_adaptivity.language.nodes import Expr, Var, opaque
@@ -46,11 +47,14 @@ def _holdouts(m: Machine, target: Operand) -> list[Holdout]:
 
 def _ask(m: Machine, target: Operand, causes: list[Expr], site: Hashable) -> Operand:
     expr = opaque(target.expr, *causes)
-    if m.inside_query:
-        m.asked_inside.append(target)
+    if m.asking.inside:
+        m.asking.targets.append(target)
         return scalar(expr)
-    options = [lambda h=each: scalar(Var(m.ask(h, expr).target)) for each in _holdouts(m, target)]
-    return m.choose(opaque(target.expr), options)  # type: ignore[arg-type]
+
+    def answer(holdout: Holdout) -> Operand:
+        return scalar(Var(m.ask(holdout, expr).target))
+
+    return m.choose(opaque(target.expr), [partial(answer, each) for each in _holdouts(m, target)])
 
 
 def _what_is_asked(m: Machine, operands: list[Operand], site: Hashable) -> list[Expr]:
@@ -85,12 +89,12 @@ def is_named(m: Machine, name: str) -> bool:
     return name in m.project.settings.query_functions
 
 
-def is_query_function(scope: Scope) -> bool:
+def is_query_function(m: Machine, scope: Scope) -> bool:
     if scope.is_query:
         return True
     unit = scope.module and scope.module.code.unit
     named = scope.definition.name[-1] != ">"
-    return bool(unit and named and scope.definition.span.line in unit.query_functions)
+    return bool(unit and named and scope.definition.span.line in m.project.query_functions(unit))
 
 
 def mark_as_query(m: Machine, given: Arguments, site: Hashable) -> Operand:
@@ -100,7 +104,7 @@ def mark_as_query(m: Machine, given: Arguments, site: Hashable) -> Operand:
     if function is None or function.kind != "function":
         asker = m.make("primitive", site, code=_ask_unseen)
         return dispatch.method_object(m, target, reference(asker), site)
-    if is_query_function(function.code):
+    if is_query_function(m, function.code):
         return target
     twin = m.make("function", site, code=function.code._replace(is_query=True))
     for key in m.heap.keys(function):
@@ -134,14 +138,14 @@ def call_query_function(
     def prepare(frame: Frame) -> None:
         frame.catcher = catcher
 
-    m.inside_query, m.asked_inside = True, []
+    m.asking.inside, m.asking.targets = True, []
     with m.running(m.frame, m.context.at((site, definition))), m.builder.catching(catcher.flag):
         result = functions.inline(m, function, values, prepare)
-    m.inside_query = False
+    m.asking.inside = False
     opaque_body = result.known is not None or not result.value
     causes += m.deep(result, *(values.values() if opaque_body else ()))
     # One that asks through no Holdout of ours is out of any mechanism's reach.
-    answer = _ask(m, any_of(m.asked_inside[:1] or [scalar()]), causes, site)
+    answer = _ask(m, any_of(m.asking.targets[:1] or [scalar()]), causes, site)
     if result.is_none and definition.body.statements and "self" in values:
         # A method that returns nothing can only have put its answer into its object.
         for thing in values["self"].things:
@@ -165,7 +169,7 @@ def activate(m: Machine, given: Arguments, site: Hashable) -> Operand:
 
 def count_call(m: Machine, given: Arguments, site: Hashable) -> Operand:
     """The runtime spends a round on every call, whatever it depends on."""
-    for holdout in () if m.inside_query else _holdouts(m, given.get(0)):
+    for holdout in () if m.asking.inside else _holdouts(m, given.get(0)):
         if holdout.mechanism and "rounds" in holdout.mechanism.arguments:
             m.ask(Gauge(holdout, CALLS), opaque())
     return NONE

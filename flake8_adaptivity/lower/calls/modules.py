@@ -33,6 +33,7 @@ from flake8_adaptivity.sources.source import SourceError
 
 MODULE = "<module>"
 _LONGEST_REEXPORT = 30
+_CHARACTERS_PER_COUNTED_LINE = 160
 
 
 def module_at(m: Machine, path: str) -> Thing:
@@ -46,11 +47,10 @@ def _find(m: Machine, statement: tree.Import) -> Thing:
     name, top = statement.module, statement.module.partition(".")[0]
     path = None
     if here is not None and statement.level:
-        path = locating.find_relative(here.code.path, statement.level, name)
+        path = m.project.around.relative(here.code.path, statement.level, name)
     elif here is not None and not _is_third_party(m, top):
-        roots = m.project.roots + locating.search_roots(here.code.path)
-        path = locating.find_module(name, roots, here.code.path)
-    if path is None or (os.path.isdir(path) and has_shipped(top) and not statement.level):
+        path = m.project.around.module(name, here.code.path, m.project.path, here.code.path)
+    if path is None or (not path.endswith(".py") and has_shipped(top) and not statement.level):
         return library.named(m, name or "unknown")
     return module_at(m, path)
 
@@ -116,7 +116,7 @@ def undefined(m: Machine, module: Thing, name: str) -> Operand:
 
 def member(m: Machine, module: Thing, name: str, depth: int = 0) -> Operand:
     folder = locating.folder_of(module.code.path)
-    inner = locating.submodule(folder, name) if folder else None
+    inner = m.project.around.submodule(folder, name) if folder else None
     load(m, module)
     found = global_name(m, module, name, depth)
     if found is not None:
@@ -129,22 +129,23 @@ def member(m: Machine, module: Thing, name: str, depth: int = 0) -> Operand:
 
 def load(m: Machine, thing: Thing) -> None:
     module: Module = thing.code
-    if module.loaded or os.path.isdir(module.path):
+    if module.loaded or not module.path.endswith(".py"):
         return
     module.loaded = True
     try:
         # The bodies of its functions are counted when they are called.
-        if not m.project.follows(module.path, module.path, os.path.getsize(module.path) // 160):
+        lines = len(m.project.around.source(module.path).text) // _CHARACTERS_PER_COUNTED_LINE
+        if not m.project.follows(module.path, module.path, lines):
             return
         module.unit, module.body = m.project.parsed(module.path)
-    except (SourceError, OSError) as error:
+    except SourceError as error:
         if m.marked:
             name = os.path.basename(module.path)
             m.gap(f"it imports {name}, which cannot be analysed: {error}", scope="always")
         return
     builder = m.builder
-    saved = builder.region, builder.home, m.recursion_home, m.unrolled, m.inside_query
-    m.recursion_home, m.unrolled, m.inside_query = None, 1, False
+    saved = builder.region, builder.home, m.recursion_home, m.unrolled, m.asking.inside
+    m.recursion_home, m.unrolled, m.asking.inside = None, 1, False
     with m.heap.permanently():
         if m.whole_module:
             builder.region, builder.home = Region(), builder.prologue
@@ -158,7 +159,7 @@ def load(m: Machine, thing: Thing) -> None:
         else:
             forget_changing(m, thing)
     m.builder = builder
-    builder.region, builder.home, m.recursion_home, m.unrolled, m.inside_query = saved
+    builder.region, builder.home, m.recursion_home, m.unrolled, m.asking.inside = saved
 
 
 def module_frame(m: Machine, thing: Thing) -> Frame:

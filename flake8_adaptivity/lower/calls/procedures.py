@@ -6,15 +6,14 @@ A lowering is reused wherever the heap holds what it held when that lowering was
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-from flake8_adaptivity.language.nodes import Call, Procedure, Query
+from flake8_adaptivity.language.nodes import Call, Procedure
 from flake8_adaptivity.lower.calls import functions
 from flake8_adaptivity.lower.state.ageing import age
-from flake8_adaptivity.lower.state.builder import Flag, as_block
+from flake8_adaptivity.lower.state.builder import as_block
 from flake8_adaptivity.lower.state.frames import Catcher, Context
-from flake8_adaptivity.lower.state.heap import Changes, Reading
+from flake8_adaptivity.lower.state.heap import Reading
 from flake8_adaptivity.lower.state.machine import Machine
+from flake8_adaptivity.lower.state.notes import SharedLowering
 from flake8_adaptivity.lower.state.operands import NONE, Operand
 from flake8_adaptivity.lower.state.values import JUST_SCALAR, Known, Thing, join
 
@@ -26,34 +25,24 @@ _SHARED_CALL = 1_000_000
 _RESULT = "<result>"
 
 
-@dataclass
-class _Shared:
-    procedure: Procedure
-    reading: Reading
-    changes: Changes
-    exits: dict[Flag, None]
-    catcher: Catcher | None
-    asks: list[Query]
-
-
 def note_inlining(m: Machine, function: Thing, context: Context, commands: int) -> None:
     if function.code.model is None:
-        contexts, most = m.inlined.get(function, (set(), 0))
+        contexts, most = m.sharing.inlined.get(function, (set(), 0))
         contexts.add(context)
-        m.inlined[function] = contexts, max(most, commands)
+        m.sharing.inlined[function] = contexts, max(most, commands)
 
 
 def is_worth_sharing(m: Machine, function: Thing) -> bool:
-    contexts, commands = m.inlined.get(function, (set(), 0))
+    contexts, commands = m.sharing.inlined.get(function, (set(), 0))
     # What calls a shared procedure is near the top of a large tree, and worth sharing at once.
     needed = 1 if commands >= _SHARED_CALL else _INLINED_CALLS if m.marked else _UNMARKED_CALLS
     large = len(contexts) >= needed and commands >= _INLINED_COMMANDS
     known = m.marked and function.code.definition in m.project.shared
-    return (large or known) and m.recursion_home is None and not m.inside_query
+    return (large or known) and m.recursion_home is None and not m.asking.inside
 
 
 def call(m: Machine, function: Thing, values: dict[str, Operand]) -> Operand:
-    builder, place = m.builder, m.shared_context.at(function)
+    builder, place = m.builder, m.sharing.context.at(function)
     if "carrier" not in place.things:
         place.things["carrier"] = m.new_thing("frame")
     carrier = place.things["carrier"]
@@ -63,7 +52,7 @@ def call(m: Machine, function: Thing, values: dict[str, Operand]) -> Operand:
             carrier, name, Operand(join(value.value, JUST_SCALAR), value.expr) if numbers else value
         )
     m.heap.set(carrier, _RESULT, None)
-    known: list[_Shared] = m.procedures.setdefault(function, [])  # type: ignore[assignment]
+    known = m.sharing.lowerings.setdefault(function, [])
     shared = next((each for each in known if _fits(m, each)), None)
     if shared is None:
         before = builder.emitted
@@ -88,7 +77,7 @@ def call(m: Machine, function: Thing, values: dict[str, Operand]) -> Operand:
     return result
 
 
-def _fits(m: Machine, shared: _Shared) -> bool:
+def _fits(m: Machine, shared: SharedLowering) -> bool:
     m.effort.spend(len(shared.reading.cells) // 10)
     return (
         (not shared.exits or shared.catcher is m.frame.catcher)
@@ -104,7 +93,7 @@ def _is_try(catcher: Catcher | None) -> bool:
 
 def _lower(
     m: Machine, function: Thing, carrier: Thing, names: list[str], place: Context
-) -> _Shared:
+) -> SharedLowering:
     builder, heap, reading = m.builder, m.heap, Reading()
     outer, asked = builder.home, len(builder.queries)
     home = builder.new_home(is_turn=False)
@@ -121,4 +110,4 @@ def _lower(
     name = builder.fresh(functions.definition_of(function).name)
     procedure = Procedure(name, as_block([home.start, region.draft]))
     asks = list({query.holdout: query for query in builder.queries[asked:]}.values())
-    return _Shared(procedure, reading, heap.take_back(), body.exits, m.frame.catcher, asks)
+    return SharedLowering(procedure, reading, heap.take_back(), body.exits, m.frame.catcher, asks)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flake8_adaptivity.language.nodes import FALSE, Const, Var, also, op, plain_value
+from flake8_adaptivity.language.nodes import FALSE, Const, Op, Var, also, op, plain_value
 from flake8_adaptivity.lower.calls import dispatch
 from flake8_adaptivity.lower.data import (
     attributes,
@@ -62,7 +62,7 @@ def _as_input(m: Machine, name: str, value: Operand) -> Operand:
     if thing.name and m.frame.caller is not None:
         return value
     thing.name = name
-    if isinstance(value.expr, tuple) and getattr(value.expr, "operator", "opaque") != "opaque":
+    if isinstance(value.expr, Op) and value.expr.operator != "opaque":
         return value
     if thing.defaults is not None and "" not in thing.defaults:
         return value

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from flake8_adaptivity.language.nodes import either, opaque
 from flake8_adaptivity.lower.calls import classes, dispatch, library, marked, modules
 from flake8_adaptivity.lower.data import containers
-from flake8_adaptivity.lower.learning import naming, tags
+from flake8_adaptivity.lower.learning import naming, parts
 from flake8_adaptivity.lower.state.heap import root_of
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import (
@@ -18,15 +18,16 @@ from flake8_adaptivity.lower.state.operands import (
     reference,
     scalar,
 )
-from flake8_adaptivity.lower.state.values import ABSENT, EMPTY, JUST_ABSENT, Thing
+from flake8_adaptivity.lower.state.values import ABSENT, ANY, EMPTY, JUST_ABSENT, Thing
 
 
 def load(m: Machine, base: Operand, name: str, site: Hashable) -> Operand:
+    m.spend_on(base)
     found = [_of(m, reference(t, base.expr).tagged(base.tags), t, name, site) for t in base.things]
     if base.has_scalars and not base.is_none and (not found or m.marked):
         found.append(scalar(opaque(base.expr)))
     result = any_of(found).depending(base.expr)
-    return tags.of_attribute(m, base, name, result, site) if m.learning else result
+    return parts.of_attribute(m, base, name, result, site) if m.learning else result
 
 
 def _of(m: Machine, base: Operand, thing: Thing, name: str, site: Hashable) -> Operand:
@@ -58,7 +59,7 @@ def _unset(
 ) -> list[Operand]:
     if thing.kind == "library":
         return [library.member(m, thing, name)]
-    m.minds_budget |= name == "remaining" and thing.dotted == marked.HOLDOUT
+    m.asking.minds_budget |= name == "remaining" and thing.dotted == marked.HOLDOUT
     if name == "__dict__":
         m.gap("it reaches attributes through __dict__")
         return [base, m.opaque_object(site, opaque(*m.deep(base)))] if m.marked else [base]
@@ -83,13 +84,13 @@ def _unset(
     if m.frame.model is not None and touched:
         return []
     child = reference(m.child(thing, name), either() if touched else m.input(thing, name))
-    stored = m.read_present(thing, "<any>") if thing.kind == "instance" else None
+    stored = m.read_present(thing, ANY) if thing.kind == "instance" else None
     return [child, stored] if stored else [child]
 
 
 def any_field(m: Machine, thing: Thing) -> Operand:
     keys = [key for key in m.heap.keys(thing) if not (isinstance(key, str) and key[0] == "<")]
-    cells = [cell for key in [*keys, "<any>"] if (cell := m.read_present(thing, key))]
+    cells = [cell for key in [*keys, ANY] if (cell := m.read_present(thing, key))]
     return any_of(cells) if cells else Operand(EMPTY)
 
 

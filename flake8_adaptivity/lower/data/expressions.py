@@ -30,8 +30,6 @@ from flake8_adaptivity.lower.state.operands import (
 from flake8_adaptivity.lower.state.values import LENGTH, Thing
 from flake8_adaptivity.lower.syntax import tree
 
-_LONGEST_TEXT = 300
-
 
 def evaluate(m: Machine, node: tree.Expression) -> Operand:
     match node:
@@ -126,7 +124,7 @@ def _text(m: Machine, parts: list[Operand]) -> Operand:
     expr = opaque(*m.deep(*parts))
     if all(part.known and part.known.type in (str, int) for part in parts):
         text = "".join(str(part.known.value) for part in parts if part.known)
-        if len(text) <= _LONGEST_TEXT:
+        if len(text) <= operators.LONGEST_TEXT:
             return Operand(constant(text).value, expr)
     return scalar(expr).tagged(tags.of_text(m, parts))
 

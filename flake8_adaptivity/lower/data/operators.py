@@ -33,7 +33,7 @@ METHODS = {
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _MIRRORED = {"<": "gt", "<=": "ge", ">": "lt", ">=": "le", "==": "eq", "!=": "ne"}
 _FOLDED = ("+", "-", "*", "/", "//", "%", "negative", *COMPARISONS)
-_LONGEST_TEXT = 300
+LONGEST_TEXT = 300
 _DEEPEST_EXPRESSION = 40
 
 
@@ -194,7 +194,7 @@ def _fold(operator: str, operands: list[Operand]) -> Operand | None:
         result = function(*values)
     except (ArithmeticError, TypeError, ValueError):
         return None
-    if isinstance(result, str | bytes) and len(result) > _LONGEST_TEXT:
+    if isinstance(result, str | bytes) and len(result) > LONGEST_TEXT:
         return None
     return constant(result).tagged(tag for operand in operands for tag in operand.tags)
 

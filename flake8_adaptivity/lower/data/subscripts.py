@@ -19,7 +19,7 @@ from flake8_adaptivity.language.nodes import (
 from flake8_adaptivity.lower.calls import classes, dispatch
 from flake8_adaptivity.lower.data import attributes, containers, expressions
 from flake8_adaptivity.lower.flow import exceptions
-from flake8_adaptivity.lower.learning import tags
+from flake8_adaptivity.lower.learning import parts
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import (
     Arguments,
@@ -85,6 +85,7 @@ def _key(m: Machine, thing: Thing, index: Operand) -> Item | None:
 def load(
     m: Machine, base: Operand, index: Operand, site: Hashable, iterating: bool = False
 ) -> Operand:
+    m.spend_on(base)
     found = []
     for thing in base.things:
         one = reference(thing, base.expr)
@@ -103,7 +104,7 @@ def load(
     if base.has_scalars and not base.is_none:
         found.append(scalar(opaque(base.expr)))
     result = any_of(found).depending(base.expr, *m.deep(index))
-    return tags.of_item(m, base, index, result, iterating) if m.learning else result
+    return parts.of_item(m, base, index, result, iterating) if m.learning else result
 
 
 def _of_range(m: Machine, thing: Thing, index: Operand, iterating: bool) -> Operand:
@@ -112,7 +113,7 @@ def _of_range(m: Machine, thing: Thing, index: Operand, iterating: bool) -> Oper
         return scalar(op("whole", *m.deep(reference(thing))))
     if start.integer is not None and step.integer is not None and index.integer is not None:
         return constant(start.integer + step.integer * index.integer)
-    if isinstance(index.expr, tuple) and index.expr == opaque():
+    if index.expr == opaque():
         count = containers.length(m, reference(thing)).expr
         index = scalar(either(FALSE, op("-", count, TRUE)))
     return scalar(op("+", start.expr, op("*", step.expr, index.expr)))
@@ -281,4 +282,4 @@ def _slice(m: Machine, base: Operand, ends: list[Operand], site: Hashable) -> Op
     result = any_of(results)
     if m.recursion_home is not None:
         result = containers.with_known_length(m, result, count)
-    return tags.passed_down(base, result)
+    return parts.passed_down(base, result)

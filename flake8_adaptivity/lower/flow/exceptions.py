@@ -153,7 +153,7 @@ def _catches(m: Machine, wanted: Operand | None, raised: Atom) -> bool | None:
             options += containers.any_item(m, thing).things
     options = [option for option in options if option.kind != "tuple"]
     libraries = {option.dotted for option in options}
-    m.minds_budget |= any(name.endswith(".BudgetExceeded") for name in libraries)
+    m.asking.minds_budget |= any(name.endswith(".BudgetExceeded") for name in libraries)
     if "builtins.BaseException" in libraries:
         return True
     if raised is SCALAR or not isinstance(raised, Thing):

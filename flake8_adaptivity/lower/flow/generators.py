@@ -6,8 +6,7 @@ A generator remembers the `yield` at which it stopped, and goes on with the code
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
-from functools import lru_cache
+from functools import partial
 
 from flake8_adaptivity.language.nodes import Var, opaque, variables
 from flake8_adaptivity.lower.calls import functions, recursion
@@ -15,7 +14,7 @@ from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import NONE, Operand, any_of, constant, reference
 from flake8_adaptivity.lower.state.values import EMPTY, Known, Thing
-from flake8_adaptivity.lower.syntax import tree
+from flake8_adaptivity.lower.syntax import resuming, tree
 
 FRAME, FUNCTION, PLACE = "<frame>", "<function>", "<place>"
 _START, _END = 0, -1
@@ -53,14 +52,15 @@ def _continue(
         if stop == _END:
             return NONE
         body = definition.body.statements
-        rest = body if isinstance(stop, int) else _after(definition, stop)
+        rest = body if isinstance(stop, int) else resuming.after(definition, stop)
         frame = functions.new_frame(m, generator.code, thing, function)
         prepare(frame)
         with m.running(frame, m.context.at((site, definition, stop))):
             return functions.run_body(m, rest, lambda: m.write(generator, PLACE, _place(_END)))
 
-    places = [stop for stop in (_START, _END, *_yields(definition)) if stop in stops]
-    options = [lambda t=thing, s=stop: go_on(t, s) for thing in frames for stop in places]
+    every: list[int | tree.Yield] = [_START, _END, *resuming.yields_of(definition)]
+    places = [stop for stop in every if stop in stops]
+    options = [partial(go_on, thing, stop) for thing in frames for stop in places]
     # Which generator a variable holds may itself depend on an answer.
     is_sure = not variables(source.expr)
     if len(options) == 1 and places == [_START] and is_sure:
@@ -123,8 +123,8 @@ def wait_for(m: Machine, awaited: Operand, site: Hashable) -> Operand:
     if not coroutines:
         return awaited
     rest = Operand(awaited.value.difference(coroutines), awaited.expr)
-    options = [lambda c=each: _continue(m, awaited, c, site, lambda _: None) for each in coroutines]
-    result = m.choose(opaque(awaited.expr), options)  # type: ignore[arg-type]
+    options = [partial(_continue, m, awaited, each, site, lambda _: None) for each in coroutines]
+    result = m.choose(opaque(awaited.expr), options)
     return any_of([result, rest]) if rest.value else result
 
 
@@ -135,63 +135,3 @@ def yield_value(m: Machine, item: Operand, where: tree.Yield | None) -> Operand:
         frame.on_yield(item, where)
         frame.span = span
     return frame.sent or constant(None)
-
-
-def _parts(node: object) -> list[object]:
-    if isinstance(node, list | tuple):
-        return list(node)
-    inner = isinstance(node, tree.Expression | tree.Statement)
-    return list(vars(node).values()) if inner and not isinstance(node, tree.Function) else []
-
-
-def _yields_in(node: object) -> list[tree.Yield]:
-    found = [each for part in _parts(node) for each in _yields_in(part)]
-    return [*found, node] if isinstance(node, tree.Yield) else found
-
-
-@lru_cache(maxsize=256)
-def _yields(definition: tree.Function) -> list[tree.Yield]:
-    return _yields_in(definition.body.statements)
-
-
-@lru_cache(maxsize=256)
-def _after(definition: tree.Function, stop: tree.Yield) -> list[tree.Statement]:
-    return _rest(definition.body.statements, stop) or []
-
-
-def _rest(block: list[tree.Statement], stop: tree.Yield) -> list[tree.Statement] | None:
-    """What remains of a block after the yield, or None if the yield is not in it."""
-    for at, statement in enumerate(block):
-        if stop in _yields_in(statement):
-            return [*_rest_of(statement, stop), *block[at + 1 :]]
-    return None
-
-
-def _rest_of(statement: tree.Statement, stop: tree.Yield) -> list[tree.Statement]:
-    if isinstance(statement, tree.Assign) and statement.value is stop:
-        return [replace(statement, value=tree.Operation("sent", []))]
-    if isinstance(statement, tree.Loop | tree.Try | tree.With):
-        inner = _rest(statement.body, stop)
-        if inner is not None and isinstance(statement, tree.Loop):
-            return [replace(statement, resumed=inner, original=statement.original or statement)]
-        if inner is not None:
-            return [replace(statement, body=inner)] if isinstance(statement, tree.Try) else inner
-    blocks = [getattr(statement, name, []) for name in ("then", "otherwise", "final")]
-    blocks += [handler.body for handler in getattr(statement, "handlers", [])]
-    for block in blocks:
-        inner = _rest(block, stop)
-        if inner is not None:
-            return inner + (getattr(statement, "final", []) if block is not blocks[2] else [])
-    return [_with_sent(statement, stop)]  # type: ignore[list-item]
-
-
-def _with_sent(node: object, stop: tree.Yield) -> object:
-    """A copy in which the yield has already happened."""
-    if node is stop:
-        return tree.Operation("sent", [])
-    if stop not in _yields_in(node):
-        return node
-    if isinstance(node, list | tuple):
-        items = [_with_sent(part, stop) for part in node]
-        return items if isinstance(node, list) else type(node)._make(items)  # type: ignore[attr-defined]
-    return type(node)(*(_with_sent(part, stop) for part in _parts(node)))

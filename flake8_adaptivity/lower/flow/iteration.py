@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from functools import partial
 
 from flake8_adaptivity.language.nodes import FALSE, Const, Expr, Var, either, op, opaque
 from flake8_adaptivity.lower.calls import dispatch
@@ -58,7 +59,7 @@ def iterate(
         _by_index(m, [plain], site, lambda items: visit(items[0]), from_anywhere)
         return NONE
 
-    options: list[Callable[[], Operand]] = [lambda t=thing: lazily(t) for thing in lazy]  # type: ignore[misc]
+    options: list[Callable[[], Operand]] = [partial(lazily, thing) for thing in lazy]
     if plain.things or plain.has_scalars or not lazy:
         options.append(by_index)
     m.choose(opaque(source.expr), options)
@@ -205,8 +206,8 @@ def pull(
             return m.choose(opaque(item.expr), [lambda: item, lambda: exhausted() or item])
         return item
 
-    options = [lambda t=thing: of(t) for thing in source.things]
-    return m.choose(opaque(source.expr), options) if options else source  # type: ignore[arg-type]
+    options = [partial(of, thing) for thing in source.things]
+    return m.choose(opaque(source.expr), options) if options else source
 
 
 def _next_of_instance(

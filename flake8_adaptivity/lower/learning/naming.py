@@ -6,7 +6,7 @@ from flake8_adaptivity.lower.learning import holdouts, tables, tags, words
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import Arguments, Operand
-from flake8_adaptivity.lower.state.values import ANSWER, ANY, LENGTH, Tag
+from flake8_adaptivity.lower.state.values import ANSWER, ANY, LENGTH, Tag, Thing
 from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.lower.syntax import tree
 from flake8_adaptivity.models.loader import has_shipped
@@ -30,8 +30,8 @@ _NUMERICAL = ("numpy", "pandas", "sklearn", "torch", "keras", "tensorflow", "jax
 _DATA_KINDS = ("opaque", "instance", "list", "tuple", "dict", "generator")
 
 
-def _commented_role(scope_module: object, line: int) -> str | None:
-    unit = getattr(getattr(scope_module, "code", None), "unit", None)
+def _commented_role(module: Thing | None, line: int) -> str | None:
+    unit = module.code.unit if module and module.kind == "module" else None
     role: str | None = unit.roles.get(line) if unit and unit.directives else None
     return role
 

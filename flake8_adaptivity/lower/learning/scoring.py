@@ -28,11 +28,11 @@ def ask(
     answers = []
     for holdout in asked:
         holdout.bounded_mean &= bool(_BOUNDED.search(m.last_library_call))
-        query, region, turn = m.scored.get((holdout, made), (None, None, None))
+        query, region, turn = m.scoring.scored.get((holdout, made), (None, None, None))
         if query is None or not (region and region.is_open and turn is m.builder.home):
             query = m.ask(holdout, expr)
             if made is not None:
-                m.scored[holdout, made] = query, m.builder.enclosing, m.builder.home
+                m.scoring.scored[holdout, made] = query, m.builder.enclosing, m.builder.home
         answers.append(Var(query.target))
     answer = Operand(result.untagged().value, opaque(*answers, result.expr))
     return answer.tagged([ANSWER])
@@ -43,15 +43,15 @@ def choice(m: Machine, among: list[Expr]) -> Expr:
     direction = ("max" in m.frame.calling) - ("min" in m.frame.calling)
     return (
         opaque(*among)
-        if m.scaling_a_plot
+        if m.scoring.scaling_a_plot
         else op("select", Const(direction), *opaque(*among).operands)
     )
 
 
 def _fresh_prediction(m: Machine, site: Hashable) -> Hashable:
     made = m.context.things.setdefault((site, "prediction"), m.new_thing("prediction"))
-    for key in [key for key in m.scored if isinstance(key, tuple) and key[1] is made]:
-        del m.scored[key]
+    for key in [key for key in m.scoring.scored if key[1] is made]:
+        del m.scoring.scored[key]
     return made
 
 
@@ -134,7 +134,9 @@ def loss_of(m: Machine, output: Operand) -> Operand:
 
 
 def _was_scored(m: Machine, operand: Operand) -> bool:
-    return any(t.part == "prediction" and (t.holdout, t.made) in m.scored for t in operand.tags)
+    return any(
+        t.part == "prediction" and (t.holdout, t.made) in m.scoring.scored for t in operand.tags
+    )
 
 
 def _are_pooled(m: Machine, operands: list[Operand]) -> bool:

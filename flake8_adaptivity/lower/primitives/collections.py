@@ -8,7 +8,7 @@ from flake8_adaptivity.language.nodes import FALSE, TRUE, also, either, op, opaq
 from flake8_adaptivity.lower.calls import classes, dispatch
 from flake8_adaptivity.lower.data import containers, subscripts
 from flake8_adaptivity.lower.flow import generators, iteration
-from flake8_adaptivity.lower.learning import tags
+from flake8_adaptivity.lower.learning import parts
 from flake8_adaptivity.lower.state.frames import Scope
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import (
@@ -55,7 +55,7 @@ def get(m: Machine, given: Arguments, site: Hashable) -> Operand:
     source, key, default = given.get(0), given.get(1), given.get(2)
     found = [subscripts.lookup(m, thing, key, site, default) for thing in source.things]
     result = any_of(found or [scalar()]).depending(source.expr, *m.deep(key))
-    return tags.of_item(m, source, key, result, False) if m.learning else result
+    return parts.of_item(m, source, key, result, False) if m.learning else result
 
 
 def remove(m: Machine, given: Arguments, site: Hashable) -> Operand:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from flake8_adaptivity.effort import Effort
@@ -19,11 +19,12 @@ from flake8_adaptivity.language.nodes import (
     Var,
     variables,
 )
-from flake8_adaptivity.lower.state.builder import Builder, Home, Region, as_block
+from flake8_adaptivity.lower.state.builder import Builder, as_block
 from flake8_adaptivity.lower.state.cells import Cells
 from flake8_adaptivity.lower.state.frames import Context, Frame
 from flake8_adaptivity.lower.state.heap import Heap
 from flake8_adaptivity.lower.state.lengths import Lengths
+from flake8_adaptivity.lower.state.notes import Asking, Scoring, Sharing
 from flake8_adaptivity.lower.state.operands import Operand
 from flake8_adaptivity.lower.state.values import EMPTY, Thing, join
 from flake8_adaptivity.lower.subjects import Holdout
@@ -37,6 +38,12 @@ SEARCHING_STEPS = 100_000
 
 
 class Machine(Cells):
+    """One file's abstract run. The heap and what is named here outlast each program.
+
+    Where the code is `marked`, lowering is sound: it assumes the worst of what it cannot see. If it
+    is only `learning`, it assumes what is usual, because a false alarm is worse than a miss.
+    """
+
     def __init__(self, project: Project) -> None:
         self.project = project
         self.models = project.models
@@ -47,40 +54,41 @@ class Machine(Cells):
         self.world = self.new_thing("world")
         nowhere = Span(project.unit.source.path, 1, 0, None)
         self.frame = Frame(self.world, Activation("", nowhere, None), nowhere)
+        self.checked_module: Thing
+
+        # The one thing for each name, path, model or definition.
         self.libraries: dict[str, Thing] = {}
         self.modules: dict[str, Thing] = {}
         self.scripts: dict[object, Thing] = {}
-        # The dotted name of the library call that the user's code made last.
-        self.last_library_call = ""
+        self.defined: dict[object, Thing] = {}
+
         self.holdouts: dict[Hashable, Holdout] = {}
         self.split_parents: dict[Hashable, tuple[Holdout, ...]] = {}
+        self.called: set[object] = set()
+        # The dotted name of the library call that the user's code made last.
+        self.last_library_call = ""
         self.class_attributes = set()
         self.defaults = {}
         self.input_names = {}
-        self.called: set[object] = set()
-        self.defined: dict[object, Thing] = {}
-        self.checked_module: Thing
         self.start_program(whole_module=False)
 
     def start_program(self, whole_module: bool) -> None:
+        self.whole_module = whole_module
         self.builder = Builder(self.heap, self.effort)
         self.effort.allow(LOWERING_STEPS if self.marked else min(SEARCHING_STEPS, LOWERING_STEPS))
-        self.whole_module = whole_module
-        self.scored: dict[Hashable, tuple[Query, Region, Home]] = {}
-        self.procedures: dict[object, list[object]] = {}
-        self.inlined: dict[object, tuple[set[Context], int]] = {}
-        self.shared_context = Context()
-        self.unrolled = 1
         self.lengths = Lengths()
-        self.calling_back: list[set[object]] = []
+        self.sharing, self.asking, self.scoring = Sharing(), Asking(), Scoring()
         self.closures = 0
-        self.inside_query = False
-        self.asked_inside: list[Operand] = []
-        # Whether the code looks at what is left of a budget, or expects it to run out.
-        self.minds_budget = False
-        self.scaling_a_plot = False
+
+        # What encloses the code that is being lowered: calls, unrolled turns and callbacks.
         self.depth = 0
+        self.unrolled = 1
+        self.calling_back: list[set[object]] = []
         self.recursion_home = None
+
+    def spend_on(self, operand: Operand) -> None:
+        """Count the work of going over all that a value may be, which writes no command."""
+        self.effort.spend(len(operand.things) // 2)
 
     def pin(self, operand: Operand) -> Operand:
         """Keep an operand's present value, whatever happens to the variables that it reads."""
@@ -141,13 +149,13 @@ class Machine(Cells):
         self.builder.emit(If(test, as_block(first.draft), as_block(second.draft), origin))
         self.builder.absorb(first.exits | second.exits, dead=first.dead and second.dead)
 
-    def choose(self, test: Expr, options: list[Callable[[], Operand]]) -> Operand:
+    def choose(self, test: Expr, options: Sequence[Callable[[], Operand]]) -> Operand:
         """The value of the first option if the test holds, else that of one of the others."""
         if len(options) == 1:
             return options[0]()
         name, values = self.builder.fresh("<t>"), []
 
-        def take(some: list[Callable[[], Operand]]) -> None:
+        def take(some: Sequence[Callable[[], Operand]]) -> None:
             if len(some) > 1:
                 half = len(some) // 2
                 self.branch(test, lambda: take(some[:half]), lambda: take(some[half:]))

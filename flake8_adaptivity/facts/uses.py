@@ -12,10 +12,10 @@ from flake8_adaptivity.bounds.functions import evaluate, substitute
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ZERO, Bound
 from flake8_adaptivity.effort import TooMuchWork
+from flake8_adaptivity.facts.places import Places, calls_to, origin_of
 from flake8_adaptivity.language.nodes import Program, Span
 from flake8_adaptivity.lower.entries import Entry
 from flake8_adaptivity.lower.subjects import Holdout
-from flake8_adaptivity.rules.places import Places, calls_to, origin_of
 from flake8_adaptivity.settings import Settings
 
 

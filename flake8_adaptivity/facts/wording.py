@@ -4,8 +4,8 @@ from flake8_adaptivity.analysis.measuring import Measure
 from flake8_adaptivity.bounds.parsing import is_unknown
 from flake8_adaptivity.bounds.polynomial import Bound
 from flake8_adaptivity.bounds.printing import show
+from flake8_adaptivity.facts.uses import Facts
 from flake8_adaptivity.lower.subjects import Holdout
-from flake8_adaptivity.rules.facts import Facts
 
 _LONGEST_BOUND = 120
 

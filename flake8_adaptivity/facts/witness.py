@@ -2,10 +2,7 @@
 
 from flake8_adaptivity.analysis.dependence.links import Link
 from flake8_adaptivity.analysis.dependence.selection import Selection
-from flake8_adaptivity.language.nodes import Command, If, Origin, While
-from flake8_adaptivity.lower.subjects import Holdout
-from flake8_adaptivity.results import Step
-from flake8_adaptivity.rules.places import (
+from flake8_adaptivity.facts.places import (
     Places,
     calls_to,
     in_meeting_frame,
@@ -13,6 +10,9 @@ from flake8_adaptivity.rules.places import (
     meeting_depth,
     origin_of,
 )
+from flake8_adaptivity.language.nodes import Command, If, Origin, While
+from flake8_adaptivity.lower.subjects import Holdout
+from flake8_adaptivity.results import Step
 
 _MOST_LINKS = 4
 

@@ -1,0 +1,97 @@
+"""What a file's text suggests, without parsing it."""
+
+import os
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+# It starts with a literal, which `re` finds far faster than the start of each line.
+_IMPORT = r"import\b(?<!\wimport)"
+_AFTER_IMPORT = r"[ \t]*(?:\((?:[^()#]++|#.*)*+\)|(?:[^\n#;\\]++|\\\n)*+)"
+_BEFORE_IMPORT = r"[\s\\]*+(?:from\b[\s\\]*+(\.*+)[\s\\]*+([\w.]*+)[\s\\]*+)?"
+_LONGEST_FROM = 300
+_HELD_OUT = (
+    r"(?i)test|val(?:id|_|\b|[ld][oa]|set)|hold|held|split|load_data|eval|dev_"
+    r"|train *= *false|datasets"
+)
+# These count without an import of a learning library: `X_test`, `test_loader`, `train_test_split`.
+# `testLoader` is unittest's, and does not.
+_PLAINLY_HELD_OUT = {
+    word: rf"{word}(?:(?:(?<=\b[XxYy]{word})|(?<=\b[XxYy][s_]{word})|(?<=\b[XxYy]s_{word}))\b"
+    rf"|(?<=\b{word})_?(?:[XxYy]s?|[Dd]ata_?[Ll]oader|loader)\b|(?<=train_test)_split)"
+    for word in ("test", "holdout")
+}
+# A project may well have modules of its own by these libraries' names.
+COMMON_NAMES = frozenset(["datasets", "evaluate"])
+
+
+class Glance(NamedTuple):
+    """What a file's text suggests. Each of its `modules` has its number of leading dots."""
+
+    marked: bool = False
+    learns: bool = False
+    holds_out: bool = False
+    modules: tuple[tuple[int, str], ...] = ()
+
+
+@cache
+def learning_libraries() -> frozenset[str]:
+    folder = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "learning")
+    return frozenset(name.removesuffix(".toml") for name in os.listdir(folder))
+
+
+def glance_at(text: str, query_functions: Iterable[str], own_libraries: frozenset[str]) -> Glance:
+    """`query_functions` are the last words of those in the options."""
+    commented = "adaptivity" in text
+    marked = commented and bool(re.search(r"flake8_adaptivity|adaptivity\s*:\s*query", text))
+    marked = marked or any(word in text for word in query_functions)
+    modules = _imported(text)
+    tops = {name.partition(".")[0] for level, name in modules if not level}
+    learns = bool(tops and tops & learning_libraries())
+    holds_out = (
+        tops & own_libraries
+        or (learns and re.search(_HELD_OUT, text))
+        or (commented and re.search(r"adaptivity\s*:\s*(?:test|validation)", text))
+        or _plainly_holds_out(text)
+    )
+    return Glance(marked, learns or bool(holds_out), bool(holds_out), modules)
+
+
+def _plainly_holds_out(text: str) -> bool:
+    named = any(
+        word in text and re.search(pattern, text) for word, pattern in _PLAINLY_HELD_OUT.items()
+    )
+    # With unittest, a `test_loader` loads tests.
+    return named and not ("unittest" in text and "loader" in text)
+
+
+def _imported(text: str) -> tuple[tuple[int, str], ...]:
+    """The modules that the text may import, each with its number of leading dots."""
+    if "import" not in text:
+        return ()
+    found: dict[tuple[int, str], None] = {}
+    before, after = re.compile(_BEFORE_IMPORT), re.compile(_AFTER_IMPORT)
+    for keyword in re.finditer(_IMPORT, text):
+        head = before.fullmatch(_statement_up_to(text, keyword.start()))
+        tail = head and after.match(text, keyword.end())
+        if not head or not tail:
+            continue
+        listed = tail[0].strip()
+        if "#" in listed:
+            listed = re.sub("#.*", "", listed)
+        parts = listed.replace("\\", " ").strip("()").split(",")
+        names = [words[0] for part in parts if (words := part.split())]
+        dots, module = head.groups()
+        if dots is None:
+            # `import a.b` binds `a`, and with it all that `a` re-exports.
+            found.update(((0, each), None) for n in names for each in (n.partition(".")[0], n))
+        else:
+            found[len(dots), module] = None
+            found.update(((len(dots), f"{module}.{name}".lstrip(".")), None) for name in names)
+    return tuple(found)
+
+
+def _statement_up_to(text: str, end: int) -> str:
+    head = text[max(0, end - _LONGEST_FROM) : end].replace("\\\n", " ")
+    return head.rpartition("\n")[2].rpartition(";")[2].rpartition(":")[2]

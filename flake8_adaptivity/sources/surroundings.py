@@ -1,0 +1,89 @@
+"""All that the analysis of one file learns of other files.
+
+Each answer is kept. So the analysis sees one state of the disk, and the cache can tell whether a
+result still holds by asking the same questions again.
+"""
+
+from collections.abc import Callable
+from hashlib import sha256
+from typing import Any
+
+from flake8_adaptivity.sources import locating
+from flake8_adaptivity.sources.prefilter import Prefilter, Relevance
+from flake8_adaptivity.sources.reading import read_source
+from flake8_adaptivity.sources.source import Source, SourceError
+
+# The name of a way to look, and its arguments.
+Question = tuple[Any, ...]
+
+
+def digest(text: str) -> str:
+    return sha256(text.encode(errors="surrogatepass")).hexdigest()
+
+
+class Surroundings:
+    """Paths are absolute. An import gives a file, the folder of a bare package, or None."""
+
+    def __init__(self, prefilter: Prefilter) -> None:
+        self.answers: dict[Question, Any] = {}
+        self._prefilter = prefilter
+        self._sources: dict[str, Source | str] = {}
+        self._roots: dict[str, tuple[str, ...]] = {}
+        self._ways: dict[str, Callable[..., Any]] = {
+            "module": self._find_module,
+            "relative": locating.find_relative,
+            "submodule": locating.submodule,
+            "text": self._read,
+            "relevance": self._judge,
+        }
+
+    def ask(self, *question: Any) -> Any:
+        if question not in self.answers:
+            self.answers[question] = self._ways[question[0]](*question[1:])
+        return self.answers[question]
+
+    def module(self, name: str, importer: str, *searching_from: str) -> str | None:
+        """An absolute import, from the roots of these files. The importer is not itself found."""
+        found: str | None = self.ask("module", name, importer, *searching_from)
+        return found
+
+    def relative(self, importer: str, level: int, name: str) -> str | None:
+        found: str | None = self.ask("relative", importer, level, name)
+        return found
+
+    def submodule(self, folder: str, name: str) -> str | None:
+        found: str | None = self.ask("submodule", folder, name)
+        return found
+
+    def source(self, path: str) -> Source:
+        """Raises SourceError."""
+        self.ask("text", path)
+        source = self._sources[path]
+        if isinstance(source, str):
+            raise SourceError(source)
+        return source
+
+    def relevance(self, path: str) -> Relevance:
+        found: Relevance = self.ask("relevance", path)
+        return found
+
+    def _find_module(self, name: str, importer: str, *searching_from: str) -> str | None:
+        for path in searching_from:
+            if path not in self._roots:
+                self._roots[path] = locating.search_roots(path)
+        roots = tuple(root for path in searching_from for root in self._roots[path])
+        return locating.find_module(name, roots, importer)
+
+    def _read(self, path: str) -> str:
+        try:
+            source = self._sources[path] = read_source(path)
+        except SourceError as error:
+            self._sources[path] = str(error)
+            return str(error)
+        return digest(source.text)
+
+    def _judge(self, path: str) -> Relevance:
+        try:
+            return self._prefilter.relevance_of_helper(self.source(path))
+        except SourceError:
+            return Relevance(True, True)  # Lowering will meet the same error, and report it.
