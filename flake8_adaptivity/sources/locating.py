@@ -6,6 +6,7 @@ import sys
 # A script may import from folders above its own, up to its project's root.
 _ROOT_MARKS = (".git", "pyproject.toml", "setup.py", "setup.cfg")
 _HIGHEST_CLIMB = 4
+_INSTALLED = (os.sep + "site-packages", os.sep + "dist-packages")
 _NEVER_FIRST_PARTY = frozenset(["flake8_adaptivity", "builtins", "sys", "os", "typing"])
 
 
@@ -34,6 +35,9 @@ def find_module(name: str, roots: tuple[str, ...], importer: str) -> str | None:
     for root in roots:
         if top in sys.stdlib_module_names and not _shadows_standard(root, top, roots[0]):
             continue
+        # A file in one installed package has the others beside it, but they are not its project.
+        if root.endswith(_INSTALLED) and not _lies_in(roots[0], os.path.join(root, top)):
+            continue
         found = submodule(root, top)
         if found is None or (found == importer and not found.endswith("__init__.py")):
             continue
@@ -49,9 +53,13 @@ def find_module(name: str, roots: tuple[str, ...], importer: str) -> str | None:
 def _shadows_standard(root: str, name: str, own_folder: str) -> bool:
     """Only a script's sibling, or the top package that a file is in, hides a standard module."""
     base = os.path.join(root, name)
-    if root != own_folder and not (own_folder + os.sep).startswith(base + os.sep):
+    if root != own_folder and not _lies_in(own_folder, base):
         return False
     return (_is_package(base) or os.path.isfile(base + ".py")) and not _is_package(root)
+
+
+def _lies_in(folder: str, outer: str) -> bool:
+    return (folder + os.sep).startswith(outer + os.sep)
 
 
 def find_relative(importer: str, level: int, name: str) -> str | None:
