@@ -39,9 +39,13 @@ class Run(NamedTuple):
         return self.status < 0 or "Traceback (most recent call last)" in self.stderr
 
 
-def run(command: Sequence[str | Path], folder: Path, timeout: float) -> Run:
+def run(
+    command: Sequence[str | Path], folder: Path, timeout: float, cache: Path | None = None
+) -> Run:
+    """Our cache is off, unless it is given a folder."""
     # Installed packages have their bytecode, so ours may keep it too.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    environment["FLAKE8_ADAPTIVITY_CACHE"] = str(cache or "off")
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         start = time.monotonic()
         process = subprocess.Popen(

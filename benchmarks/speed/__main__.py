@@ -1,6 +1,6 @@
 """Print what we add to a flake8 run, and how our cost grows. Exits 1 if a row misses its target.
 
-Times are the best of their repeats, and the sides of a ratio take turns.
+docs/performance.md has the method.
 """
 
 import argparse
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.processes import positive
 from benchmarks.speed import extremes, overhead, scaling
-from benchmarks.speed.measuring import NotMeasured, Plan, Skipped
+from benchmarks.speed.measuring import MET, NotMeasured, Plan, Skipped
 
 TABLES = (overhead, scaling, extremes)
 
@@ -53,8 +53,8 @@ def main() -> int:
                 plan = Plan(work / name, args.repeats, args.jobs, args.timeout, repository)
                 cells = ["-"] * len(table.COLUMNS)
                 try:
-                    cells, met = table.measure(name, plan)
-                    verdict = "met" if met else "MISSED"
+                    cells, verdict = table.measure(name, plan)
+                    met = verdict == MET
                 except Skipped as reason:
                     met, verdict = not args.only, f"skipped: {reason}"
                 except NotMeasured as reason:

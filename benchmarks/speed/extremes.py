@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from benchmarks.speed import programs
-from benchmarks.speed.measuring import Plan, best_costs, shorten, write
+from benchmarks.speed.measuring import MET, MISSED, Plan, best_costs, shorten, write
 
 TITLE = "Hard shapes (seconds after start-up)"
 COLUMNS = ("Work", "CPU s", "Peak MB", "Target", "Rounds")
@@ -28,7 +28,7 @@ ROWS = {
 }
 
 
-def measure(name: str, plan: Plan) -> tuple[list[str], bool]:
+def measure(name: str, plan: Plan) -> tuple[list[str], str]:
     row = ROWS[name]
     [cost] = best_costs([write(plan.folder / "input", row.generate(row.size))], plan)
     cells = [
@@ -38,4 +38,5 @@ def measure(name: str, plan: Plan) -> tuple[list[str], bool]:
         f"{row.most_seconds} s" if row.most_seconds < inf else f"{row.most_megabytes} MB",
         shorten(cost.rounds),
     ]
-    return cells, cost.cpu <= row.most_seconds and cost.megabytes <= row.most_megabytes
+    met = cost.cpu <= row.most_seconds and cost.megabytes <= row.most_megabytes
+    return cells, MET if met else MISSED

@@ -26,6 +26,7 @@ print(time.process_time() - start, file=sys.stderr)
 sys.exit(status)
 """
 CHECK = ("check", "--isolated", "--jobs", "1", "--format", "json")
+MET, MISSED = "met", "MISSED"
 
 
 class Skipped(Exception):

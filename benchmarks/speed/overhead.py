@@ -3,24 +3,26 @@
 import importlib.util
 import os
 import re
-import statistics
+import shutil
 import sys
 import sysconfig
+import tempfile
+import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from statistics import mean, median, median_low
 from typing import NamedTuple
 
 from benchmarks.processes import Run, run
-from benchmarks.speed.measuring import NotMeasured, Plan, Skipped, write
+from benchmarks.speed.measuring import MET, MISSED, NotMeasured, Plan, Skipped, write
 
 TITLE = "flake8 with the plugin, over flake8 without it"
-COLUMNS = ("Work", "Without, s", "With, s", "Ratio", "Target", "Each repeat", "Our findings")
+COLUMNS = ("Work", "Without, s", "First run", "After an edit", "Unchanged", "Target", "Findings")
 ANALYSES = Path(__file__).parents[2] / "fixtures" / "analyses"
 TRAINING_SCRIPT = Path(__file__).with_name("training_script.py")
 COPIES = 20
-SIDES = ("without", "with")
 
 # Both sides start this way. `--select` would not do: flake8 still loads and runs every plugin.
 FLAKE8 = """
@@ -61,7 +63,10 @@ def repository(plan: Plan) -> list[str | Path]:
         raise Skipped("give --repository")
     if not any(plan.repository.rglob("*.py")):
         raise NotMeasured(f"{plan.repository} holds no .py file")
-    return [plan.repository]
+    # A copy, for one of its files will be edited.
+    copy = plan.folder / "copy"
+    shutil.rmtree(copy, ignore_errors=True)
+    return [shutil.copytree(plan.repository, copy, ignore=shutil.ignore_patterns(".git"))]
 
 
 def all_queries(plan: Plan) -> list[str | Path]:
@@ -82,8 +87,7 @@ def training_script(plan: Plan) -> list[str | Path]:
 class Row(NamedTuple):
     """`expected` starts a code that must be reported. Short runs are noisy, so get more `turns`.
 
-    A machine's speed drifts by more than 3% between two runs. With `share_core` the two sides
-    run at once on one core, where they take turns every few milliseconds and meet the same drift.
+    Only where files matter can the cache help. There `repeated` has the later runs measured too.
     """
 
     work: str
@@ -91,62 +95,95 @@ class Row(NamedTuple):
     target: float
     expected: str = ""
     turns: int = 1
-    share_core: bool = False
+    repeated: bool = False
 
 
 ROWS = {
-    "start-up": Row("a one-line file", one_line, 1.10, turns=10, share_core=True),
-    "stdlib": Row("the standard library", standard_library, 1.03, share_core=True),
-    "django": Row("Django", django, 1.03, share_core=True),
-    "repository": Row("a real machine-learning repository", repository, 1.5),
-    "all-queries": Row("a tree in which every file has queries", all_queries, 3, "ADA10"),
+    "start-up": Row("a one-line file", one_line, 1.10, turns=10),
+    "stdlib": Row("the standard library", standard_library, 1.03),
+    "django": Row("Django", django, 1.03),
+    "repository": Row("a real machine-learning repository", repository, 1.5, repeated=True),
+    "all-queries": Row("a tree of files with queries", all_queries, 3, "ADA10", repeated=True),
     "script": Row("one 300-line training script, cold", training_script, 6, "ADA201", turns=3),
 }
 
 
-def measure(name: str, plan: Plan) -> tuple[list[str], bool]:
-    """The ratio is of the best times; on a shared core it is the median of the pairs' ratios."""
+class Pair(NamedTuple):
+    """`plain` is the mean CPU time of the runs without the plugin that went on beside ours."""
+
+    plain: float
+    ours: Run
+
+
+def measure(name: str, plan: Plan) -> tuple[list[str], str]:
+    """Each ratio is the median over the repeats, with their range."""
     row = ROWS[name]
     arguments = row.arguments(plan)
-    shared = row.share_core and plan.jobs == 1 and hasattr(os, "sched_setaffinity")
-    pair = _on_one_core if shared else _in_turn
-    pairs = [pair(arguments, plan) for _ in range(plan.repeats * row.turns)]
-    found = Counter(re.findall(r"(?m):\d+:\d+: (ADA\d+) ", pairs[0][1].stdout))
+    repeats = [_runs(row, arguments, plan) for _ in range(plan.repeats * row.turns)]
+    found = Counter(code for _, code in _findings(repeats[0][0]))
     if row.expected and not any(code.startswith(row.expected) for code in found):
         raise NotMeasured(f"no finding starts with {row.expected}")
-    without, with_us = (min(each.cpu for each in side) for side in zip(*pairs, strict=True))
-    ratios = [ours.cpu / plain.cpu for plain, ours in pairs]
-    ratio = statistics.median(ratios) if shared else with_us / without
+    columns = [[p.ours.cpu / p.plain for p in pairs] for pairs in zip(*repeats, strict=True)]
+    shown = [f"{median(each):.2f}x ({min(each):.2f} to {max(each):.2f})" for each in columns]
     cells = [
         row.work,
-        f"{without:.3f}",
-        f"{with_us:.3f}",
-        f"{ratio:.3f}x",
+        f"{median(pairs[0].plain for pairs in repeats):.2f}",
+        *[*shown, "-", "-"][:3],
         f"{row.target:.2f}x",
-        f"{min(ratios):.3f} to {max(ratios):.3f}",
         ", ".join(f"{count} {code}" for code, count in sorted(found.items())) or "none",
     ]
-    return cells, ratio <= row.target
+    first, last = (median(columns[at]) <= row.target for at in (0, -1))
+    return cells, MET if first else f"{MISSED} on a first run" if last else MISSED
 
 
-def _in_turn(arguments: list[str | Path], plan: Plan) -> list[Run]:
-    return [_flake8(side, arguments, plan) for side in SIDES]
+def _runs(row: Row, arguments: list[str | Path], plan: Plan) -> list[Pair]:
+    """With an empty cache; after an edit of a file that has a finding; and with no change."""
+    with tempfile.TemporaryDirectory() as cache:
+        pairs = [_side_by_side(arguments, plan, Path(cache))]
+        if row.repeated:
+            reported = sorted({path for path, _ in _findings(pairs[0])})
+            if not reported:
+                raise NotMeasured("no file has a finding, so there is none to edit")
+            with open(median_low(reported), "a", encoding="utf-8") as file:
+                file.write("\n# edited\n")
+            pairs += [_side_by_side(arguments, plan, Path(cache)) for _ in range(2)]
+    if any(_findings(pair) != _findings(pairs[0]) for pair in pairs):
+        raise NotMeasured("the findings differ between runs")
+    return pairs
 
 
-def _on_one_core(arguments: list[str | Path], plan: Plan) -> list[Run]:
+def _findings(pair: Pair) -> list[tuple[str, str]]:
+    return re.findall(r"(?m)^(.*):\d+:\d+: (ADA\d+) ", pair.ours.stdout)
+
+
+def _side_by_side(arguments: list[str | Path], plan: Plan, cache: Path) -> Pair:
+    """A machine's speed drifts by far more than 3% between two runs.
+
+    So both sides run at once on one core, where they take turns every few milliseconds and meet the
+    same drift. The plain side starts again for as long as ours goes on.
+    """
+
     def pinned(side: str) -> Run:
-        os.sched_setaffinity(0, {core})  # Binds this thread alone, and the process that it starts.
-        return _flake8(side, arguments, plan)
+        if plan.jobs == 1 and hasattr(os, "sched_setaffinity"):
+            # Binds this thread alone, and the process that it starts.
+            os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        return _flake8(side, arguments, plan, cache)
 
-    core = max(os.sched_getaffinity(0))
-    with ThreadPoolExecutor(len(SIDES)) as threads:
-        return list(threads.map(pinned, SIDES))
+    with ThreadPoolExecutor(2) as threads:
+        start = time.monotonic()
+        ours = threads.submit(pinned, "with")
+        plain = [threads.submit(pinned, "without").result()]
+        # A side that ends just after the other has met the same drift already.
+        grace = (time.monotonic() - start) / 10
+        while wait([ours], grace).not_done:
+            plain.append(threads.submit(pinned, "without").result())
+        return Pair(mean(each.cpu for each in plain), ours.result())
 
 
-def _flake8(side: str, arguments: list[str | Path], plan: Plan) -> Run:
+def _flake8(side: str, arguments: list[str | Path], plan: Plan, cache: Path) -> Run:
     options = ["--isolated", "--exit-zero", f"--jobs={plan.jobs}"]
     command = [sys.executable, "-P", "-c", FLAKE8, side, *options, *arguments]
-    done = run(command, plan.folder, plan.timeout)
+    done = run(command, plan.folder, plan.timeout, cache)
     if done.status:
         # flake8 reports a plugin's failure on standard output.
         cause = done if done.stderr.strip() else done._replace(stderr=done.stdout)

@@ -1,7 +1,7 @@
 """What ten times the input costs."""
 
 from benchmarks.speed import programs
-from benchmarks.speed.measuring import Plan, best_costs, shorten, write
+from benchmarks.speed.measuring import MET, MISSED, Plan, best_costs, shorten, write
 
 TITLE = "Ten times the input, at most 13 times the cost (seconds after start-up)"
 COLUMNS = ("Sizes", "CPU s", "Ratio", "Peak MB", "Ratio", "Rounds at the larger size")
@@ -18,7 +18,7 @@ ROWS = {
 }
 
 
-def measure(name: str, plan: Plan) -> tuple[list[str], bool]:
+def measure(name: str, plan: Plan) -> tuple[list[str], str]:
     generate, size = ROWS[name]
     folders = [write(plan.folder / f"size-{n}", generate(n)) for n in (size, FACTOR * size)]
     small, large = best_costs(folders, plan)
@@ -31,4 +31,4 @@ def measure(name: str, plan: Plan) -> tuple[list[str], bool]:
         f"{memory:.1f}x",
         shorten(large.rounds),
     ]
-    return cells, max(time, memory) <= TARGET
+    return cells, MET if max(time, memory) <= TARGET else MISSED

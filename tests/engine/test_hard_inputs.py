@@ -126,3 +126,10 @@ def test_a_syntax_error_is_an_error_that_names_its_line():
     assert done.returncode == 2
     assert [each["code"] for each in document["findings"]] == ["ADA101"]
     assert "syntax error in line 3" in document["errors"][0]["message"]
+
+
+@pytest.mark.parametrize("base", ["matplotlib.axes.Axes", "wandb.Table", "logging.Handler"])
+def test_a_subclass_of_a_library_with_a_catch_all_model(base):
+    code = f"import {base.partition('.')[0]}\nclass Own({base}):\n    pass\nown = Own()\n"
+    code += between_queries("own.limit = a\nb = own.limit + own.unset\nown.draw()")
+    assert [each.code for each in analysed(IMPORTS + code).findings] == ["ADA101"]

@@ -1,14 +1,27 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
 from tests.support.running import cli, findings, found, module, succeed
-from tests.support.samples import ADAPTIVE, ADAPTIVE_NOTEBOOK, STOPS_ON_TEST, notebook, write
+from tests.support.samples import (
+    ADAPTIVE,
+    ADAPTIVE_NOTEBOOK,
+    ROOT,
+    STOPS_ON_TEST,
+    TWO_ROUNDS,
+    notebook,
+    write,
+)
 
 UNBOUNDED = ADAPTIVE.replace("for _ in range(k)", "while best < 1")
 SECOND = ADAPTIVE.split("\n\n\n")[1].replace("climb", "descend")
+BEST_OF_MANY = STOPS_ON_TEST.partition("model =")[0] + (
+    "models = [xgboost.XGBRegressor(max_depth=d).fit(X_train, y_train) for d in range(20)]\n"
+    "print(max(model.score(X_test, y_test) for model in models))\n"
+)
 
 
 def accept(files):
@@ -129,3 +142,21 @@ def test_a_bad_baseline_is_named_and_left_alone(option, content, cause):
 def test_a_missing_baseline_says_how_to_make_one():
     done = cli("check", "--baseline", "known.json")
     assert (done.returncode, "--write-baseline" in done.stderr) == (2, True)
+
+
+def test_a_selection_is_accepted_until_it_is_among_more_results():
+    accept({"a.py": BEST_OF_MANY})
+    assert [found(), new()] == [[("a.py", "ADA202")], []]
+    write({"a.py": BEST_OF_MANY.replace("range(20)", "range(10)")})
+    assert new() == []
+    write({"a.py": BEST_OF_MANY.replace("range(20)", "range(30)")})
+    assert new() == found() != []
+
+
+def test_every_kind_of_finding_is_accepted_once_written():
+    shutil.copytree(ROOT / "fixtures/findings", "findings")
+    write({"a.py": ADAPTIVE, "b.py": TWO_ROUNDS, "c.py": UNBOUNDED, "d.py": "# adaptivity: odd\n"})
+    succeed(cli("check", "--strict", "--write-baseline", "known.json"))
+    codes = {entry["code"] for entry in json.loads(Path("known.json").read_text())["baseline"]}
+    assert codes >= {"ADA101", "ADA102", "ADA103", "ADA201", "ADA202", "ADA203", "ADA902"}
+    assert found("--strict", "--baseline", "known.json") == []

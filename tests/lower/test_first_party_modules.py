@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from flake8_adaptivity.engine import Engine
+from flake8_adaptivity.lower import project
 from flake8_adaptivity.settings import Settings
 from flake8_adaptivity.sources.source import Source
 from tests.support.examples import IMPORTS, analysed, bounds, rounds, tidy, write
@@ -50,6 +51,30 @@ LAYOUTS = {
         "study.py",
         "import lab.plots",
         "lab.ask",
+    ),
+    "a package that uses its submodule": (
+        {"lab/__init__.py": "from . import means\nask = means.ask", "lab/means.py": ASK},
+        "study.py",
+        "import lab",
+        "lab.ask",
+    ),
+    "a submodule bound by importing from it": (
+        {"lab/__init__.py": "from .means import query\nask = means.ask", "lab/means.py": ASK},
+        "study.py",
+        "import lab",
+        "lab.ask",
+    ),
+    "a submodule handed on by a star": (
+        {"lab/__init__.py": "from . import means", "lab/means.py": ASK},
+        "study.py",
+        "from lab import *",
+        "means.ask",
+    ),
+    "a submodule listed for a star": (
+        {"lab/__init__.py": "__all__ = ['means']", "lab/means.py": ASK},
+        "study.py",
+        "import flake8_adaptivity\nfrom lab import *",
+        "means.ask",
     ),
     "query itself re-exported": (
         {"compat.py": "from flake8_adaptivity import query as ask"},
@@ -229,3 +254,12 @@ def test_a_bare_folder_hides_no_module():
         "import heapq, means\nheap = []\nheapq.heappush(heap, means.ask(0))\nmeans.ask(heap[0])\n"
     )
     assert rounds(code, path="run/study.py") == "2"
+
+
+def test_a_helper_is_parsed_once_for_all_its_importers(monkeypatch):
+    write({"means.py": ASK})
+    parsed, parse = [], project.parse_module
+    monkeypatch.setattr(project, "parse_module", lambda *a: parsed.append(a[0].path) or parse(*a))
+    for path in ("first.py", "second.py"):
+        assert rounds("import means" + TWICE.format("means.ask"), path=path) == "2"
+    assert [os.path.basename(path) for path in parsed] == ["first.py", "means.py", "second.py"]

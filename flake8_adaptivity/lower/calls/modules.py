@@ -87,7 +87,7 @@ def resolved(m: Machine, operand: Operand, depth: int = 0) -> Operand:
 def global_name(m: Machine, module: Thing, name: str, depth: int = 0) -> Operand | None:
     own = m.read(module, name)
     if own is not None and Imported(module, name) in own.value:
-        return None  # `from . import name` in a package names its submodule.
+        return _submodule(m, module, name)  # As `from . import name` in a package means.
     if own is not None and own.value != JUST_ABSENT:
         found = resolved(m, Operand(own.value - JUST_ABSENT, own.expr), depth)
         thing = found.thing
@@ -109,21 +109,28 @@ def undefined(m: Machine, module: Thing, name: str) -> Operand:
     """A name that nothing binds is an input, as in a notebook whose first cells are gone."""
     if name == "__name__":
         return constant("__main__" if module is m.checked_module else "imported")
+    # Importing a submodule binds its name in the package, and `import *` may hand that on.
+    for package in (module, *module.code.stars) if module.kind == "module" else ():
+        if package.kind == "module" and (inner := _submodule(m, package, name)):
+            return inner
     child = m.child(module, name)
     child.name = name
     return naming.bound_to(m, name, reference(child, m.input(child)))
 
 
+def _submodule(m: Machine, package: Thing, name: str) -> Operand | None:
+    folder = locating.folder_of(package.code.path)
+    path = m.project.around.submodule(folder, name) if folder else None
+    return reference(module_at(m, path)) if path else None
+
+
 def member(m: Machine, module: Thing, name: str, depth: int = 0) -> Operand:
-    folder = locating.folder_of(module.code.path)
-    inner = m.project.around.submodule(folder, name) if folder else None
     load(m, module)
-    found = global_name(m, module, name, depth)
+    found = global_name(m, module, name, depth) or _submodule(m, module, name)
     if found is not None:
         return found
-    if inner is not None:
-        return reference(module_at(m, inner))
-    stem = os.path.basename(folder or module.code.path).removesuffix(".py")
+    path = module.code.path
+    stem = os.path.basename(locating.folder_of(path) or path).removesuffix(".py")
     return reference(library.named(m, f"<{stem}>.{name}"))
 
 
