@@ -123,7 +123,10 @@ class Finding:
 
 @dataclass(frozen=True)
 class FileResult:
-    """All that is known of one file. `error` says why it could not be read or parsed at all."""
+    """All that is known of one file. `error` says why it could not be read or parsed at all.
+
+    `cut_short` says that unmarked code was too large to be searched to its end for a first query.
+    """
 
     path: str
     findings: tuple[Finding, ...] = ()
@@ -131,6 +134,7 @@ class FileResult:
     error: str | None = None
     holdouts: int = 0
     query_sites: int = 0
+    cut_short: bool = False
 
     def with_findings(self, findings: Sequence[Finding]) -> "FileResult":
         """In the order of the text, with the first alone of those that share a place and a code."""

@@ -5,6 +5,7 @@ import re
 from flake8_adaptivity.advice.checks import LARGEST
 from flake8_adaptivity.advice.choice import Advice, advise, rule_of_thumb
 from flake8_adaptivity.advice.widths import BETA, gaussian, is_vacuous, split
+from flake8_adaptivity.plurals import counted
 
 TITLES = {
     "plain": "plain reuse",
@@ -96,11 +97,11 @@ def suggestion(
     advice = advise(rows, queries, rounds)
     width = advice.widths[advice.recommended]
     if is_vacuous(width):
-        return f"there is no guarantee on {_counted(rows, 'row', 'rows')}, so {_KEEP_ROWS}"
+        return f"there is no guarantee on {counted(rows, 'row')}, so {_KEEP_ROWS}"
     constructor = _constructor(advice.recommended, queries, rounds)
     if _needs_batches(advice.recommended, queries, rounds):
         constructor += " and a batch for each round"
-    return f"with {constructor}, answers on {_counted(rows, 'row', 'rows')} are {guarantee(width)}"
+    return f"with {constructor}, answers on {counted(rows, 'row')} are {guarantee(width)}"
 
 
 def _usable(
@@ -119,8 +120,8 @@ def _usable(
 def _comparison(rows: int, queries: int, rounds: int) -> list[str]:
     advice = advise(rows, queries, rounds)
     sizes = (
-        f"{_counted(queries, 'query', 'queries')} in {_counted(rounds, 'round', 'rounds')}"
-        f" on {_counted(rows, 'row', 'rows')}"
+        f"{counted(queries, 'query', 'queries')} in {counted(rounds, 'round')}"
+        f" on {counted(rows, 'row')}"
     )
     lines = [f"For {sizes}, {_CONFIDENCE}, all answers are:"]
     for key, width in advice.widths.items():
@@ -218,7 +219,3 @@ def _papers_pick(queries: int | None, rounds: int | None) -> str:
         )
     pick = TITLES[rule_of_thumb(queries, rounds)]
     return f"The paper's rule of thumb, which ignores the holdout's size, picks {pick}."
-
-
-def _counted(number: int, one: str, several: str) -> str:
-    return f"{number:,} {one if number == 1 else several}"

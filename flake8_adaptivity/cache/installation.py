@@ -6,6 +6,8 @@ from functools import cache
 from hashlib import sha256
 from importlib import metadata
 
+from flake8_adaptivity import __version__
+
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 _LIBRARIES = ("astroid", "libcst", "networkx", "sympy")
 
@@ -13,7 +15,7 @@ _LIBRARIES = ("astroid", "libcst", "networkx", "sympy")
 @cache
 def fingerprint() -> str:
     """Of the code itself, because a checkout changes while its version number stays."""
-    found = sha256(repr([sys.version, *map(_version, _LIBRARIES)]).encode())
+    found = sha256(repr([__version__, sys.version, *map(_version, _LIBRARIES)]).encode())
     for folder, inner, names in os.walk(_PACKAGE):
         inner[:] = sorted(set(inner) - {"__pycache__"})
         for name in sorted(names):

@@ -23,7 +23,7 @@ _DAY = 24 * 60 * 60
 
 def open_cache(settings: Settings, model_texts: list[str]) -> "Cache | None":
     folder = None if settings.no_cache else _folder()
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         return Cache(folder, settings, model_texts) if folder else None
     return None
 

@@ -47,6 +47,8 @@ class Lowerer:
         self.project = project
         self.budget = Effort(FILE_STEPS, "following the calls of all its functions")
         self.called: set[object] = set()
+        # Whether the search for a first query in unmarked code was given up.
+        self.cut_short = False
         self._machine: Machine | None = None
         self._settled = self._was_searching = False
 
@@ -64,14 +66,15 @@ class Lowerer:
             called = definition in self.called or is_nested
             if not wanted(definition.span.line, called):
                 continue
+            searching = not (self.project.relevance.marked or self.project.has_queries)
+            if searching and FILE_STEPS - self.budget.left > SEARCHING_FILE:
+                self.cut_short = True
+                return
             entry = self._lower(
                 Entry(definition.name, definition.span, is_called=called), definition
             )
             yield entry
-            searching = not (self.project.relevance.marked or self.project.has_queries)
-            if self.budget.left < 0 or (
-                searching and FILE_STEPS - self.budget.left > SEARCHING_FILE
-            ):
+            if self.budget.left < 0:
                 return
             with suppress(SourceError):
                 pending += [(inner, True) for inner, _ in _functions_in(definition.body.statements)]
@@ -95,7 +98,7 @@ class Lowerer:
             except (TooMuchWork, SourceError) as error:
                 self._machine = None
                 if isinstance(error, TooMuchWork) and self._was_searching and self.budget.left >= 0:
-                    entry.program = Program([])
+                    entry.program, self.cut_short = Program([]), True
                 else:
                     entry.program, entry.refusal = None, str(error)
                 return entry

@@ -14,6 +14,7 @@ from pygments.lexers.python import PythonLexer
 
 from flake8_adaptivity import __version__
 from flake8_adaptivity.advice import advise
+from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report import wording
 from flake8_adaptivity.report.escaping import visible
 from flake8_adaptivity.report.graph import svg
@@ -56,6 +57,7 @@ def page(results: Sequence[FileResult], sources: Mapping[str, Source], summary: 
         listings=listings,
         rules=RULES,
         words=wording,
+        counted=counted,
         line_id=lambda at: ids.get(_key(at)),
         findings_of=findings_of,
         drawing_of=drawing_of,

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from flake8_adaptivity.report.wording import counted
+from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.results import Analysis, Graph
 
 MOST_VERTICES = 14

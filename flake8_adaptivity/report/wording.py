@@ -6,10 +6,6 @@ from flake8_adaptivity.results import Analysis, Location, Step
 ROLES = {"marked": "marked queries", "test": "test data", "validation": "validation data"}
 
 
-def counted(number: int, one: str, several: str = "") -> str:
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
 def place(at: Location, *, column: bool = True) -> str:
     """`a.py:3:5`, or `a.ipynb:cell_2:3:5` as nbqa writes it."""
     cell = "" if at.cell is None else f":cell_{at.cell}"

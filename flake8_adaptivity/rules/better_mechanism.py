@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from flake8_adaptivity.advice import advise, format_width, is_vacuous, suggestion, width_of
 from flake8_adaptivity.bounds.printing import show
 from flake8_adaptivity.facts.uses import FileFacts
+from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import mechanism_budget
 
@@ -39,8 +40,8 @@ def check(file: FileFacts) -> Iterator[Finding]:
         yield Finding(
             "ADA302",
             file.places.nearest(mechanism.origin),
-            f"{mechanism.name} guarantees {promise} for {queries} queries in {rounds} "
-            f"round{'s' * (rounds != 1)}, and another choice at least halves the error",
+            f"{mechanism.name} guarantees {promise} for {queries} queries in "
+            f"{counted(rounds, 'round')}, and another choice at least halves the error",
             suggestion(rows, queries, rounds, show(measure.queries), show(measure.rounds)),
             use.facts.entry.name,
             str(use.holdout),

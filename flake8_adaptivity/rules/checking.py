@@ -36,7 +36,8 @@ def check_file(
     findings: list[Finding] = []
     analyses: list[Analysis] = []
     held: set[tuple[object, ...]] = set()
-    for entry in Lowerer(project).entries(_wanted(project, every_function or bool(budgets))):
+    lowerer = Lowerer(project)
+    for entry in lowerer.entries(_wanted(project, every_function or bool(budgets))):
         held |= {(h.origin and h.origin.span, h.role) for h in entry.holdouts if h.role != "train"}
         try:
             facts = _facts(entry, project, detail)
@@ -73,7 +74,13 @@ def check_file(
         key=lambda each: (each.location.cell or 0, each.location.line, each.function != "<module>")
     )
     return FileResult(
-        unit.source.path, tuple(findings), tuple(analyses), None, len(held), len(sites)
+        unit.source.path,
+        tuple(findings),
+        tuple(analyses),
+        None,
+        len(held),
+        len(sites),
+        lowerer.cut_short,
     )
 
 

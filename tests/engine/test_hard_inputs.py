@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from flake8_adaptivity.lower.state import machine
 from flake8_adaptivity.sources.limits import DEEPEST_NESTING, MOST_LINES
 from tests.support.examples import IMPORTS, analysed, bounds, write
 from tests.support.running import run
@@ -133,3 +134,11 @@ def test_a_subclass_of_a_library_with_a_catch_all_model(base):
     code = f"import {base.partition('.')[0]}\nclass Own({base}):\n    pass\nown = Own()\n"
     code += between_queries("own.limit = a\nb = own.limit + own.unset\nown.draw()")
     assert [each.code for each in analysed(IMPORTS + code).findings] == ["ADA101"]
+
+
+def test_work_that_writes_no_command_counts_towards_the_limit(monkeypatch):
+    """Each read goes over a hundred objects, and the thousand reads write one command each."""
+    monkeypatch.setattr(machine, "LOWERING_STEPS", 20_000)
+    code = "class A:\n    size = 1\n" + f"one = [{'A(), ' * 100}][x]\n" + "b = one.size\n" * 1000
+    (finding,) = analysed(IMPORTS + between_queries(code)).findings
+    assert "takes more than 20,000 steps" in finding.message

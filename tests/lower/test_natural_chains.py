@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.examples import IMPORTS, analysed, tidy
+from tests.support.examples import IMPORTS, analysed, rounds, tidy
 
 HEADER = IMPORTS + tidy("""
     import collections, contextlib, copy, dataclasses, enum, functools, io, itertools, os, queue
@@ -149,3 +149,20 @@ def test_an_answer_is_followed(name):
 @pytest.mark.parametrize("name", CARRIERS)
 def test_a_number_in_its_place_is_no_chain(name):
     assert codes(name, "0.7") == []
+
+
+@pytest.mark.parametrize(
+    ("read", "expected"), [("pair[0]", "k"), ("pair[1]", "1")], ids=["the answer", "the constant"]
+)
+def test_a_list_that_is_filled_within_one_turn_keeps_its_places(read, expected):
+    code = f"""
+        from flake8_adaptivity import query
+        def study(k):
+            last = 0
+            for _ in range(k):
+                pair = []
+                pair.append(query(lambda row: row > last))
+                pair.append(0)
+                last = {read}
+    """
+    assert rounds(code, "study") == expected

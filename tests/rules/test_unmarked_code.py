@@ -365,3 +365,19 @@ def test_strict_is_content_with_a_test_set_that_is_scored_once():
         """),
         strict=True,
     )
+
+
+@pytest.mark.parametrize(
+    ("check", "codes"),
+    [
+        ("assert first > second, 'worse'", []),
+        ("if first < second:\n    raise ValueError(first)", []),
+        ("if first > second:\n    kept = first", ["ADA202"]),
+    ],
+)
+def test_to_check_one_score_against_another_picks_neither(check, codes):
+    scores = "".join(
+        f"{name} = Forest({trees}).fit(X_train, y_train).score(X_test, y_test)\n"
+        for name, trees in (("first", 100), ("second", 1))
+    )
+    assert [each.code for each in analysed(SKLEARN + scores + check).findings] == codes

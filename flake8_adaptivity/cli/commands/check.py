@@ -9,8 +9,8 @@ from flake8_adaptivity.cli.examine import Request
 from flake8_adaptivity.cli.output import Status, emit, show, tell
 from flake8_adaptivity.cli.survey import complain_of_errors, summary, survey
 from flake8_adaptivity.config.loading import Configuration
+from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report.json_output import findings_json
-from flake8_adaptivity.report.wording import counted
 from flake8_adaptivity.results import FileResult
 
 

@@ -23,10 +23,14 @@ def new_catcher(m: Machine, site: object, is_try: bool) -> Catcher:
     return Catcher(m.builder.flag("raised"), m.make("frame", (site, "catcher")), is_try)
 
 
+def raise_counts(m: Machine) -> bool:
+    """Unmarked code that stops on a failed check is not adapting to its test set."""
+    return m.marked or (m.frame.catcher is not None and m.frame.catcher.is_try)
+
+
 def throw(m: Machine, exception: Operand) -> None:
     catcher = m.frame.catcher
-    # Unmarked code that stops on a failed check is not adapting to its test set.
-    if catcher is not None and (catcher.is_try or m.marked):
+    if catcher is not None and raise_counts(m):
         m.write(catcher.thing, EXCEPTION, exception)
         m.builder.leave(catcher.flag, m.origin)
 

@@ -52,12 +52,21 @@ def _if(m: Machine, statement: tree.If, last: bool) -> None:
         test, rest = test.operands
         then = [tree.If(statement.span, rest, then, [])]
     outcome = operators.test(m, test)
+    if _only_checks(m, statement):
+        return
     if outcome.known:
         block(m, then if outcome.known.value else statement.otherwise, last)
     else:
         m.branch(
             outcome.expr, lambda: block(m, then, last), lambda: block(m, statement.otherwise, last)
         )
+
+
+def _only_checks(m: Machine, statement: tree.If) -> bool:
+    """Whether this is an `assert` or the like, which can only end the run, and so picks nothing."""
+    inside = statement.then + statement.otherwise
+    raises = len(inside) == 1 and isinstance(inside[0], tree.Exit) and inside[0].kind == "raise"
+    return raises and not exceptions.raise_counts(m)
 
 
 def _exit(m: Machine, statement: tree.Exit, last: bool) -> None:
