@@ -39,6 +39,13 @@ def functions(count: int) -> Files:
     return _analysis(["for _ in range(k):", *calls], helpers=helpers)
 
 
+def call_chain(depth: int) -> Files:
+    """Each function asks, and calls the next: depth + 1 rounds."""
+    steps = [f"return step_{i - 1}(x)" if i else "return x" for i in range(depth)]
+    helpers = [_function(f"step_{i}(x)", [ASK, step]) for i, step in enumerate(steps)]
+    return _analysis([ASK, f"x = step_{depth - 1}(x)"], helpers=helpers)
+
+
 def files(count: int) -> Files:
     return {f"analysis_{i}.py": statements(10)["analysis.py"] + f"# {i}\n" for i in range(count)}
 

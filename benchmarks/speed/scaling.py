@@ -14,6 +14,7 @@ ROWS = {
     "queries": (programs.queries, 100),
     "cycle": (programs.cycle, 50),
     "functions": (programs.functions, 50),
+    "call-chain": (programs.call_chain, 10),
     "files": (programs.files, 50),
 }
 

@@ -13,7 +13,7 @@ from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ZERO, Bound
 from flake8_adaptivity.effort import TooMuchWork
 from flake8_adaptivity.facts.places import Places, calls_to, origin_of
-from flake8_adaptivity.language.nodes import Program, Span
+from flake8_adaptivity.language.nodes import Call, Origin, Program, Span
 from flake8_adaptivity.lower.entries import Entry
 from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.settings import Settings
@@ -70,6 +70,10 @@ class Facts:
     def values(self) -> dict[str, int]:
         """The inputs' values. An option beats what the code states."""
         return self.entry.defaults | dict(self.settings.assume)
+
+    @cached_property
+    def first_shared_call(self) -> Origin | None:
+        return next((each.origin for each in self.program.commands if isinstance(each, Call)), None)
 
     def bound(self, traced: Measure) -> Measure:
         """An input that defaults to 0 and only lowers a bound, like a first step, is left out."""

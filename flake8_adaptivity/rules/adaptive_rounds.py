@@ -12,7 +12,7 @@ from flake8_adaptivity.bounds.printing import show
 from flake8_adaptivity.facts import witness, wording
 from flake8_adaptivity.facts.places import calls_to, in_meeting_frame, origin_of
 from flake8_adaptivity.facts.uses import FileFacts, Use
-from flake8_adaptivity.language.nodes import Call, Origin, Query, Span
+from flake8_adaptivity.language.nodes import Origin, Query, Span
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import mechanism_budget
 
@@ -47,21 +47,18 @@ def check(file: FileFacts, budgeted: set[Span]) -> Iterator[Finding]:
     yield from (finding for findings in own.values() for finding in findings)
     adaptive = {use.facts.entry.span for use in uses if use.traced.links}
     for definition, use, measure, found in inherited:
-        judged = definition in own or (definition in adaptive and _first_shared_call(use))
+        judged = definition in own or (definition in adaptive and use.facts.first_shared_call)
         spans = [call.span for _, call in found]
         if not judged and not any(file.is_reported_elsewhere(c, s) for c in _CODES for s in spans):
             yield _finding(file, use, measure, found)
+    roots = set(file.roots)
     stated = {finding.rounds for findings in own.values() for finding in findings}
     for _, use, measure, _ in inherited:
         # Links do not tell the calls of a shared procedure apart, so the whole is reported once.
-        shared = _first_shared_call(use) if use.facts in file.roots else None
+        shared = use.facts.first_shared_call if use.facts in roots else None
         if shared and use.facts.entry.span not in own and show(measure.rounds) not in stated:
             stated.add(show(measure.rounds))
             yield _finding(file, use, measure, [(measure.links[0], calls_to(shared)[0])])
-
-
-def _first_shared_call(use: Use) -> Origin | None:
-    return next((c.origin for c in use.facts.program.commands if isinstance(c, Call)), None)
 
 
 def _only_run_under_cover(file: FileFacts, budgeted: set[Span]) -> set[Span]:
