@@ -1,4 +1,4 @@
-"""Run deeply recursive work on a stack of its own, and leave the host process as it was."""
+"""Give deeply recursive work its own stack and fewer collections, and leave the host as it was."""
 
 import gc
 import sys

@@ -8,10 +8,7 @@ from dataclasses import dataclass, field
 
 from flake8_adaptivity.effort import Effort, TooMuchWork
 from flake8_adaptivity.language.nodes import Program, Span
-from flake8_adaptivity.lower.calls import (
-    modules,
-    outside,
-)
+from flake8_adaptivity.lower.calls import modules, outside
 from flake8_adaptivity.lower.calls.recursion import RecursionFound
 from flake8_adaptivity.lower.project import Project
 from flake8_adaptivity.lower.state.frames import Context

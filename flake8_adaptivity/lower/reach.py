@@ -66,7 +66,8 @@ def may_reach_a_query(project: Project, validation_too: bool) -> set[int]:
                 found.add(statement)
                 # What it defines, and whatever it may put a query into, is suspect in turn.
                 pending += [*_defined(statement), *(mentions[statement] & variables)]
-    return {definition.lineno for each in found for definition in _suspect_defs(each, suspects)}
+    lines = {definition.lineno for each in found for definition in _suspect_defs(each, suspects)}
+    return lines | project.query_functions(unit)
 
 
 def _suspect_defs(node: ast.AST, suspects: set[str], nested: bool = False) -> Iterator[Definition]:

@@ -207,3 +207,21 @@ def test_the_option_tells_a_re_exported_function_from_its_namesake():
 def test_a_comment_after_a_body_on_the_headers_last_line():
     code = "def submit(\n    question,\n): ...  # adaptivity: query" + TWICE.format("submit")
     assert rounds(code) == "2"
+
+
+def test_a_def_within_a_def_is_bounded_if_it_asks_by_itself():
+    code = """
+        from flake8_adaptivity import query
+        def study():
+            def submit(x):  # adaptivity: query
+                return post(x)
+            def twice():
+                return query(lambda row, mean=query(lambda row: row): row > mean)
+            def scale(x):
+                return 2 * x
+    """
+    analyses = analysed(code, every_function=True).analyses
+    assert {each.function: each.rounds for each in analyses} == {
+        "study.submit": "1",
+        "study.twice": "2",
+    }

@@ -4,14 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flake8_adaptivity.analysis.dependence.flow import Flow
-from flake8_adaptivity.language.nodes import (
-    Command,
-    Expr,
-    Op,
-    Query,
-    expression_of,
-    variables,
-)
+from flake8_adaptivity.language.nodes import Command, Expr, Op, Query, expression_of, variables
 
 _ORDERINGS = frozenset(["<", "<=", ">", ">="])
 _KEPT_ANSWERS = 4

@@ -2,15 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
-from flake8_adaptivity.language.nodes import (
-    Const,
-    Expr,
-    Recursion,
-    Var,
-    While,
-    conjunction,
-    op,
-)
+from flake8_adaptivity.language.nodes import Const, Expr, Recursion, Var, While, conjunction, op
 from flake8_adaptivity.lower.state.ageing import age
 from flake8_adaptivity.lower.state.builder import as_block, none_up
 from flake8_adaptivity.lower.state.frames import LoopHead

@@ -13,14 +13,7 @@ from flake8_adaptivity.lower.data import containers
 from flake8_adaptivity.lower.learning import words
 from flake8_adaptivity.lower.state.machine import Machine
 from flake8_adaptivity.lower.state.operands import Operand
-from flake8_adaptivity.lower.state.values import (
-    ANSWER,
-    EMPTY,
-    STATE,
-    Tag,
-    Thing,
-    things,
-)
+from flake8_adaptivity.lower.state.values import ANSWER, EMPTY, STATE, Tag, Thing, things
 from flake8_adaptivity.lower.subjects import Holdout
 
 DATA = ("features", "labels", "both")

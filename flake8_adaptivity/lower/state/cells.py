@@ -4,15 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flake8_adaptivity.language.nodes import (
-    NOTHING,
-    Assign,
-    Const,
-    Expr,
-    Origin,
-    Var,
-    either,
-)
+from flake8_adaptivity.language.nodes import NOTHING, Assign, Const, Expr, Origin, Var, either
 from flake8_adaptivity.lower.learning import words
 from flake8_adaptivity.lower.state.frames import Frame
 from flake8_adaptivity.lower.state.heap import root_of

@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from flake8_adaptivity.effort import Effort
-from flake8_adaptivity.language.nodes import (
-    UNKNOWN,
-    Expr,
-    Input,
-    op,
-)
+from flake8_adaptivity.language.nodes import UNKNOWN, Expr, Input, op
 from flake8_adaptivity.lower.state.builder import Builder, Home
 from flake8_adaptivity.lower.state.frames import Context
 from flake8_adaptivity.lower.state.heap import Heap
