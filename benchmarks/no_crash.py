@@ -154,7 +154,7 @@ def keep(task: Task, folder: Path, number: int) -> Path:
 
 def blur(reason: str) -> str:
     """Refusals that differ only in a name or a line number have one reason."""
-    return re.sub(r"(?<!\w)'[^']*'|(?<=line )\d+|(?<=column )\d+", "_", reason)
+    return re.sub(r"(?<!\w)'[^']*'|[\w.<>]+(?=\(\))|(?<=line )\d+|(?<=column )\d+", "_", reason)
 
 
 def print_reasons(kind: str, verdicts: dict[str, Verdict]) -> None:
