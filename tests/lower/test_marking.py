@@ -225,3 +225,41 @@ def test_a_def_within_a_def_is_bounded_if_it_asks_by_itself():
         "study.submit": "1",
         "study.twice": "2",
     }
+
+
+@pytest.mark.parametrize("hint", ["", ": int", ": float", ": 'Options'"])
+def test_the_items_of_a_starred_parameter_may_be_annotated(hint):
+    code = f"""
+        from flake8_adaptivity import query
+        class Options:
+            pass
+        def study(*steps{hint}, **named{hint}):
+            last = named["start"]
+            for step in steps:
+                last = query(lambda row: row[step] > last)
+    """
+    assert rounds(code, "study") == "len(steps)"
+
+
+def test_starred_holdouts_are_asked():
+    code = """
+        from flake8_adaptivity import Holdout
+        def study(*holdouts: Holdout):
+            last = 0
+            for holdout in holdouts:
+                last = holdout.query(lambda row: row > last)
+    """
+    assert rounds(code, "study") == "len(holdouts)"
+
+
+@pytest.mark.parametrize("name", ["", "<len>", "<live>"])
+def test_an_attribute_may_have_any_name(name):
+    code = f"""
+        from flake8_adaptivity import query
+        def study(box):
+            getattr(box, {name!r})
+            setattr(box, {name!r}, query(lambda row: row))
+            return query(lambda row: row > getattr(box, {name!r}))
+    """
+    result = analysed(code, every_function=True)
+    assert [each.rounds for each in result.analyses] == ["2"]

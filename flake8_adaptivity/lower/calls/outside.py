@@ -25,10 +25,13 @@ def call_from_outside(m: Machine, definition: tree.Function) -> None:
     given = Arguments()
     for parameter in definition.parameters:
         is_first = parameter is definition.parameters[0]
-        value = receiver if is_first and receiver else _input(m, function, parameter)
+        # For `*rest`, the value is one of its items, and the name is that of them all.
+        named = parameter.kind != "*"
+        value = receiver if is_first and receiver else _input(m, function, parameter, named)
         if parameter.kind == "*":
-            given.rest = m.opaque_object(parameter.name)
-            given.rest_count = m.input(value.things[0], LENGTH)
+            items = m.make("opaque", parameter.name)
+            items.name = parameter.name
+            given.rest, given.rest_count = value, m.input(items, LENGTH)
         elif parameter.kind == "**":
             given.more = value
         elif parameter.kind == "keyword":
