@@ -263,3 +263,15 @@ def test_an_attribute_may_have_any_name(name):
     """
     result = analysed(code, every_function=True)
     assert [each.rounds for each in result.analyses] == ["2"]
+
+
+@pytest.mark.parametrize("prose", ["how many steps.", "a count... of steps", "", "1.5", "k[", "."])
+def test_an_annotation_may_be_prose(prose):
+    code = f"""
+        from flake8_adaptivity import query
+        def study(k: {prose!r}):
+            last = 0
+            for _ in range(k):
+                last = query(lambda row: row > last)
+    """
+    assert rounds(code, "study") == "k"

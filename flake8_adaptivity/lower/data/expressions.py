@@ -63,7 +63,7 @@ def evaluate_all(m: Machine, nodes: list[tree.Expression]) -> list[Operand]:
 def hinted(m: Machine, hint: tree.Expression | None) -> list[Thing]:
     """The classes that an annotation names, also in quotes, in a union or as `Optional`."""
     if isinstance(hint, tree.Literal) and isinstance(hint.value, str):
-        names_in = [name.split(".") for name in re.findall(r"[^\W\d][\w.]*", hint.value)]
+        names_in = [name.split(".") for name in re.findall(r"[^\W\d]\w*(?:\.\w+)*", hint.value)]
         nodes = [
             reduce(tree.Attribute, rest, cast(tree.Expression, tree.Name(n)))
             for n, *rest in names_in
