@@ -98,14 +98,15 @@ def _ranked_by(m: Machine, item: Operand, site: Hashable) -> list[Expr]:
     return m.deep(item)
 
 
-def _attribute_name(name: Operand) -> str:
-    """Empty if it is not known, or could be taken for one of lowering's own keys."""
-    return name.text if name.text and not name.text.startswith("<") else ""
+def _attribute_name(m: Machine, name: Operand) -> str:
+    """Empty if it is not known, or is spelled like lowering's own keys, which are for models."""
+    text = name.text or ""
+    return "" if text.startswith("<") and m.frame.model is None else text
 
 
 def get_attribute(m: Machine, given: Arguments, site: Hashable) -> Operand:
     base, name = given.get(0), given.get(1)
-    if stated := _attribute_name(name):
+    if stated := _attribute_name(m, name):
         found = attributes.load(m, base, stated, site)
         return any_of([found, *given.positional[2:]])
     options = [attributes.any_field(m, thing) for thing in base.things if thing.kind != "module"]
@@ -123,7 +124,7 @@ def get_attribute(m: Machine, given: Arguments, site: Hashable) -> Operand:
 
 def set_attribute(m: Machine, given: Arguments, site: Hashable) -> Operand:
     base, name, value = given.get(0), given.get(1), given.get(2)
-    if stated := _attribute_name(name):
+    if stated := _attribute_name(m, name):
         attributes.store(m, base, stated, value, site)
         return NONE
     value = value.depending(name.expr, base.expr)
