@@ -10,7 +10,6 @@ from flake8_adaptivity.bounds.polynomial import INFINITE, ONE, ZERO, Bound, TooI
 
 # A limit with a longer description than this is dropped: it would be slow and unreadable.
 _LONGEST_LIMIT = 4000
-_FEW_TERMS = 3
 _LARGEST_DEGREE = 8
 _LARGEST = 10**200
 
@@ -55,7 +54,7 @@ def _both(
         result = combine(a, b)
     except TooIntricate:
         return None
-    too_long = len(result.terms) > _FEW_TERMS and len(result.key) > _LONGEST_LIMIT
+    too_long = result.number is None and len(result.key) > _LONGEST_LIMIT
     return None if result is INFINITE or too_long else result
 
 

@@ -64,9 +64,7 @@ def evaluate(m: Machine, node: tree.Subscript) -> Operand:
 
 
 def _overloads(m: Machine, thing: Thing, name: str) -> bool:
-    if thing.kind == "instance":
-        return dispatch.has_method(m, thing, name)
-    return thing.kind == "opaque" and m.models.is_listed(f"{thing.dotted}.{name}")
+    return thing.kind in ("instance", "opaque") and dispatch.has_method(m, thing, name)
 
 
 def _key(m: Machine, thing: Thing, index: Operand) -> Item | None:

@@ -1,8 +1,8 @@
 """Where each node of libcst's tree stands in the text.
 
 libcst finds positions by writing the code out again and keeping two records for every node and
-every space, which takes five times as long as parsing. This has it write the code out too, but only
-counts tokens, and works out the lines and columns of the few nodes that are asked about.
+every space, which takes three times as long as parsing. This has it write the code out too, but
+only counts tokens, and works out the lines and columns of the few nodes that are asked about.
 """
 
 from bisect import bisect_right
