@@ -1,0 +1,16 @@
+"""The rewrites of each rule."""
+
+from collections.abc import Callable, Iterator
+
+from flake8_adaptivity.fixes.script import Proposal, Script
+from flake8_adaptivity.results import Finding
+
+Rewrite = Callable[[Script, Finding], Iterator[Proposal]]
+
+# Best first: the first proposal that passes verification is the fix.
+REWRITES: dict[str, tuple[Rewrite, ...]] = {
+    "ADA201": (),
+    "ADA202": (),
+    "ADA401": (),
+    "ADA402": (),
+}
