@@ -9,7 +9,6 @@ from flake8_adaptivity.cache.encoding import decode, encode
 from flake8_adaptivity.cache.installation import fingerprint
 from flake8_adaptivity.results import FileResult
 from flake8_adaptivity.settings import Mode, Settings
-from flake8_adaptivity.sources.prefilter import Relevance
 from flake8_adaptivity.sources.source import Source
 from flake8_adaptivity.sources.surroundings import Surroundings, digest
 
@@ -38,7 +37,10 @@ def _folder() -> str | None:
 
 
 class Cache:
-    """An entry is a checksum on one line, and then JSON: its premises, and the result."""
+    """An entry is a checksum on one line, and then JSON: its premises, and the result.
+
+    A `mode` that is a word names other work than an analysis. `given` is all else that it takes.
+    """
 
     def __init__(self, folder: str, settings: Settings, model_texts: list[str]) -> None:
         self.folder = folder
@@ -46,7 +48,7 @@ class Cache:
         self.tools = digest(encode([FORMAT, fingerprint(), model_texts]))
 
     def recall(
-        self, source: Source, mode: Mode, relevance: Relevance, around: Surroundings
+        self, source: Source, mode: Mode | str, given: object, around: Surroundings
     ) -> FileResult | None:
         with suppress(OSError, ValueError, TypeError, LookupError, RecursionError):
             with open(self._entry(source, mode), encoding="ascii") as file:
@@ -55,7 +57,7 @@ class Cache:
                 return None
             premise, answers, result = decode(text)
             if (
-                premise == self._premise(source, relevance)
+                premise == self._premise(source, given)
                 and around.agrees_with(dict(answers))
                 and isinstance(result, FileResult)
             ):
@@ -65,8 +67,8 @@ class Cache:
     def keep(
         self,
         source: Source,
-        mode: Mode,
-        relevance: Relevance,
+        mode: Mode | str,
+        given: object,
         around: Surroundings,
         result: FileResult,
     ) -> None:
@@ -74,19 +76,19 @@ class Cache:
         # Another run sees a whole entry or none, since each is written under a name of its own.
         unfinished = f"{entry}.{os.urandom(8).hex()}"
         with suppress(OSError, ValueError):
-            text = encode([self._premise(source, relevance), [*around.answers.items()], result])
+            text = encode([self._premise(source, given), [*around.answers.items()], result])
             os.makedirs(self.folder, mode=0o700, exist_ok=True)
             with open(unfinished, "x", encoding="ascii") as file:
                 file.write(f"{digest(text)}\n{text}")
             os.replace(unfinished, entry)
             self._prune()
 
-    def _entry(self, source: Source, mode: Mode) -> str:
+    def _entry(self, source: Source, mode: Mode | str) -> str:
         key = encode([os.path.abspath(source.path), source.path, self.settings, mode])
         return os.path.join(self.folder, f"{digest(key)}.entry")
 
-    def _premise(self, source: Source, relevance: Relevance) -> str:
-        return digest(encode([self.tools, source.text, source.cell_lines, relevance]))
+    def _premise(self, source: Source, given: object) -> str:
+        return digest(encode([self.tools, source.text, source.cell_lines, given]))
 
     def _prune(self) -> None:
         """Once a day, delete what is old, so that entries of files that are gone do not pile up."""

@@ -4,7 +4,6 @@ import os
 from dataclasses import replace
 from typing import NamedTuple
 
-from flake8_adaptivity.cli.strictness import both_results
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.results import FileResult, Finding
 from flake8_adaptivity.settings import Mode, Settings
@@ -45,7 +44,7 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
     except SourceError as error:
         return Outcome(FileResult(given.path, error=str(error)))
     if request.count_strict:
-        result, strict = both_results(engine, source)
+        result, strict = engine.analyse_both(source)
     else:
         result, strict = engine.analyse(source, request.mode), FileResult(given.path)
     if not os.path.isabs(result.path):

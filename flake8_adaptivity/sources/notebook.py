@@ -18,7 +18,7 @@ def notebook_source(path: str, data: bytes) -> Source:
     code: list[str] = []
     origins: list[CellLine] = []
     skipped: list[tuple[Location, str]] = []
-    for cell, text in _python_cells(_load(data)):
+    for cell, text in python_cells(data):
         lines = LINE_BREAK.split(text)
         translated = translate_cell(lines)
         if fault := _syntax_fault(translated):
@@ -51,8 +51,9 @@ def _load(data: bytes) -> object:
         raise SourceError("is no notebook: its JSON is nested too deep or too large") from None
 
 
-def _python_cells(notebook: object) -> Iterator[tuple[int, str]]:
-    """Each Python cell's text, with its number among all code cells."""
+def python_cells(data: bytes) -> Iterator[tuple[int, str]]:
+    """Each Python cell's text, with its number among all code cells. Raises SourceError."""
+    notebook = _load(data)
     in_python = _is_python(
         _field(notebook, "metadata", "kernelspec", "language")
         or _field(notebook, "metadata", "language_info", "name")

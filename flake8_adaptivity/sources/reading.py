@@ -39,20 +39,29 @@ def decode_source(path: str, data: bytes) -> Source:
         raise SourceError("is saved as UTF-16 or UTF-32, which Python cannot run; save it as UTF-8")
     if b"\0" in data:
         raise SourceError("is a binary file: it holds null bytes")
-    return Source(path, _decode(data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")))
+    return Source(path, _decode(_with_line_feeds(data)))
 
 
 def is_notebook(path: str) -> bool:
     return path.lower().endswith(NOTEBOOK_SUFFIX)
 
 
-def _decode(data: bytes) -> str:
+def script_encoding(data: bytes) -> str:
+    """Raises SourceError."""
     try:
-        encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
+        return tokenize.detect_encoding(io.BytesIO(_with_line_feeds(data)).readline)[0]
     except SyntaxError as error:
         if not error.msg.startswith("invalid or missing"):
             raise SourceError(f"has a wrong coding line: {error.msg}") from None
-        encoding = "utf-8-sig"  # Decoding fails below, and there it can name the line.
+        return "utf-8-sig"  # Decoding will fail, and can then name the line.
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _decode(data: bytes) -> str:
+    encoding = script_encoding(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -64,3 +64,12 @@ class Source:
         if end is None:
             end = len(text.rstrip())
         return Location(self.path, line, start + 1, max(end, start + 1) + 1, text, cell)
+
+    def line_of(self, location: "Location") -> int | None:
+        """The line of `text` that a location lies on, if any does."""
+        if location.path != self.path:
+            return None
+        if not self.cell_lines:
+            return location.line
+        wanted, lines = (location.cell, location.line), enumerate(self.cell_lines, 1)
+        return next((line for line, each in lines if (each.cell, each.line) == wanted), None)

@@ -4,7 +4,7 @@ Each answer is kept. So the analysis sees one state of the disk, and the cache c
 result still holds by asking the same questions again.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from hashlib import sha256
 from typing import Any
 
@@ -36,10 +36,15 @@ def _added_roots(path: str) -> tuple[str, ...]:
 class Surroundings:
     """Paths are absolute. An import gives a file, the folder of a bare package, or None.
 
-    If the file is taken `alone`, no import finds anything.
+    If the file is taken `alone`, no import finds anything. `ways` are more ways to look, by name.
     """
 
-    def __init__(self, prefilter: Prefilter, alone: bool = False) -> None:
+    def __init__(
+        self,
+        prefilter: Prefilter,
+        alone: bool = False,
+        ways: Mapping[str, Callable[..., Any]] | None = None,
+    ) -> None:
         self.answers: Answers = {}
         self._prefilter = prefilter
         self._sources: dict[str, Source | str] = {}
@@ -55,6 +60,7 @@ class Surroundings:
             "files": finding.find_files,
             "defaults": parsers.project_defaults,
             "configuration": self._read_configuration,
+            **(ways or {}),
         }
         if alone:
             self._ways.update(dict.fromkeys(["module", "relative", "submodule"], lambda *_: None))

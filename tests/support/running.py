@@ -14,7 +14,7 @@ import pytest
 from flake8_adaptivity.cli import main
 
 
-def cli(*arguments, stdin=b""):
+def cli(*arguments, stdin=b"", errors="strict"):
     streams = {
         name: io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
         for name, content in {"stdin": stdin, "stdout": b"", "stderr": b""}.items()
@@ -24,7 +24,9 @@ def cli(*arguments, stdin=b""):
             status = main([str(argument) for argument in arguments])
         except SystemExit as stop:
             status = stop.code
-    printed = [streams[name].detach().getvalue().decode() for name in ("stdout", "stderr")]
+    printed = [
+        streams[name].detach().getvalue().decode(errors=errors) for name in ("stdout", "stderr")
+    ]
     return subprocess.CompletedProcess(arguments, status, *printed)
 
 
