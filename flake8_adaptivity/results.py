@@ -1,7 +1,7 @@
 """What the engine hands to reports: plain data that crosses process boundaries."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from typing import Any, Literal, cast
 
 Role = Literal["marked", "test", "validation"]
@@ -155,6 +155,34 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Score:
+    """A query, with the `calls` that lead to it, outermost first and ending with itself.
+
+    It `steers` if any finding is about its answer, `is_cause` if this one is, and `is_steered` if
+    it depends on one that steers.
+    """
+
+    calls: tuple[Location, ...]
+    steers: bool
+    is_cause: bool
+    is_steered: bool
+
+
+@dataclass(frozen=True)
+class Steering:
+    """All the `scores` on a finding's holdout, and the variables that hold it, for a fix.
+
+    The cause's answers are acted on along its `path`, and the best of them is taken at `picks`.
+    Each of those places is given as a score's `calls` are.
+    """
+
+    scores: tuple[Score, ...] = ()
+    path: tuple[tuple[Location, ...], ...] = ()
+    picks: tuple[tuple[Location, ...], ...] = ()
+    variables: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Finding:
     """One cause to mend. `rounds` is empty where a rule states no bound.
 
@@ -171,6 +199,7 @@ class Finding:
     chain: tuple[Step, ...] = ()
     queries: str = ""
     cause: Cause = Cause()
+    steering: Steering = Steering()
 
     @property
     def message(self) -> str:
@@ -214,8 +243,6 @@ def _respelled(value: object, spell: Callable[[str], str]) -> object:
         return replace(value, path=spell(value.path))
     if isinstance(value, tuple):
         return tuple(_respelled(each, spell) for each in value)
-    if isinstance(
-        value, Step | LoopBound | Vertex | Graph | Analysis | Usage | Cause | Finding | FileResult
-    ):
+    if is_dataclass(value) and not isinstance(value, type):
         return type(value)(*(cast(Any, _respelled(each, spell)) for each in vars(value).values()))
     return value

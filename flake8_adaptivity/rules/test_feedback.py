@@ -6,7 +6,7 @@ from flake8_adaptivity.analysis.dependence.links import Link
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ONE
 from flake8_adaptivity.bounds.printing import show
-from flake8_adaptivity.facts import causes, handovers, witness, wording
+from flake8_adaptivity.facts import causes, handovers, steering, witness, wording
 from flake8_adaptivity.facts.effects import effect_of
 from flake8_adaptivity.facts.places import in_meeting_frame, origin_of
 from flake8_adaptivity.facts.uses import FileFacts, Use
@@ -68,4 +68,5 @@ def findings(file: FileFacts, use: Use, code: str, remedy: str = "") -> Iterator
             show(use.measure.rounds),
             witness.chain_of(use, [link], file.places, handed),
             cause=causes.of_link(link, use, file.places),
+            steering=steering.of(link, use, file.places),
         )

@@ -6,7 +6,7 @@ from flake8_adaptivity.analysis.dependence.selection import Selection
 from flake8_adaptivity.bounds.order import at_most
 from flake8_adaptivity.bounds.polynomial import ONE
 from flake8_adaptivity.bounds.printing import show
-from flake8_adaptivity.facts import causes, handovers, witness, wording
+from flake8_adaptivity.facts import causes, handovers, steering, witness, wording
 from flake8_adaptivity.facts.places import calls_to, origin_of
 from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.language.nodes import Const, Expr, Op, Origin, Query, While, expression_of
@@ -106,6 +106,7 @@ def _findings(file: FileFacts, uses: list[Use], code: str, remedy: str) -> Itera
             witness.selection_chain(use, selection, file.places, handed),
             show(measure.queries),
             causes.of_selection(selection, use, file.places),
+            steering=steering.of(selection, use, file.places),
         )
 
 
