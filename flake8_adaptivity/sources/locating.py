@@ -17,7 +17,7 @@ def search_roots(path: str) -> tuple[str, ...]:
     climbs = 0
     while climbs < _HIGHEST_CLIMB and folder != os.path.dirname(folder):
         in_package = os.path.isfile(os.path.join(folder, "__init__.py"))
-        if not in_package and any(os.path.exists(os.path.join(folder, m)) for m in _ROOT_MARKS):
+        if not in_package and is_project(folder):
             break
         climbs += not in_package
         folder = os.path.dirname(folder)
@@ -38,9 +38,11 @@ def added_roots(path: str, folders: tuple[str, ...]) -> tuple[str, ...]:
 
 def project_root(path: str) -> str:
     """The nearest of the search roots that is marked as a project's, or else the file's folder."""
-    roots = search_roots(path)
-    marked = (r for r in roots if any(os.path.exists(os.path.join(r, m)) for m in _ROOT_MARKS))
-    return next(marked, os.path.dirname(os.path.abspath(path)))
+    return next(filter(is_project, search_roots(path)), os.path.dirname(os.path.abspath(path)))
+
+
+def is_project(folder: str) -> bool:
+    return any(os.path.exists(os.path.join(folder, mark)) for mark in _ROOT_MARKS)
 
 
 def find_module(name: str, roots: tuple[str, ...], importer: str) -> str | None:
