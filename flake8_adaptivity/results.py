@@ -183,6 +183,42 @@ class Steering:
 
 
 @dataclass(frozen=True)
+class Edit:
+    """`text` replaces a span of the file as it is stored, which for a notebook is its JSON.
+
+    Counts are as in `Location`, and leave out a byte order mark.
+    """
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Fix:
+    """The edits are in order, and each counts in the unchanged file."""
+
+    title: str
+    edits: tuple[Edit, ...]
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A file before and after all its fixes, which have `mended` so many findings.
+
+    `applied` has the code and title of each fix, and `failures` the internal errors of rewrites.
+    """
+
+    old: bytes
+    new: bytes
+    applied: tuple[tuple[str, str], ...]
+    mended: int
+    failures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Finding:
     """One cause to mend. `rounds` is empty where a rule states no bound.
 
@@ -200,6 +236,8 @@ class Finding:
     queries: str = ""
     cause: Cause = Cause()
     steering: Steering = Steering()
+    # Only `check` looks for one.
+    fix: Fix | None = None
 
     @property
     def message(self) -> str:

@@ -12,13 +12,14 @@ PROGRAM = "flake8-adaptivity"
 OVERVIEW = f"""\
 examples:
   {PROGRAM} check .                   check every script and notebook
+  {PROGRAM} check --diff .            see the rewrites that --fix would make
   {PROGRAM} holdouts .                see how far each test score can be trusted
   {PROGRAM} explain train.py:41       see why a line is reported
   {PROGRAM} report . -o report.html   write a page to share
   {PROGRAM} rule ADA201               read about a rule
 
 Without a command, `check` is meant. `{PROGRAM} COMMAND --help` lists its options.
-Exit status: 0 no finding, 1 findings, 2 wrong usage or a file that could not be read.
+Exit status: 0 no finding, 1 findings, 2 wrong usage or a file that could not be read or fixed.
 """
 # Each command's summary and examples.
 COMMANDS = {
@@ -26,6 +27,7 @@ COMMANDS = {
         "report adaptive use of held-out data",
         [
             "train.py notebooks/",
+            "--diff train.py",
             "--format sarif . > adaptivity.sarif",
             "--write-baseline adaptivity-baseline.json .",
             "--baseline adaptivity-baseline.json .",
@@ -104,6 +106,8 @@ def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
     match command:
         case "check":
             formats("text", "json", "sarif", "github")
+            add("--diff", action="store_true", help="show the fixes as a diff, and write nothing")
+            add("--fix", action="store_true", help="rewrite the files; their results will differ")
             add("--exit-zero", action="store_true", help="exit with 0 even if there are findings")
             add("--write-baseline", metavar="FILE", help="accept the current findings in FILE")
         case "bounds" | "holdouts":

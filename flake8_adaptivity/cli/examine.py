@@ -4,10 +4,11 @@ import os
 from dataclasses import replace
 from typing import NamedTuple
 
+from flake8_adaptivity.cli.fixing import Fixing
 from flake8_adaptivity.engine import Engine
-from flake8_adaptivity.results import FileResult, Finding
+from flake8_adaptivity.results import FileResult, Finding, Revision
 from flake8_adaptivity.settings import Mode, Settings
-from flake8_adaptivity.sources.reading import decode_source, read_source
+from flake8_adaptivity.sources.reading import decode_source, read_bytes
 from flake8_adaptivity.sources.source import Source, SourceError
 
 
@@ -23,6 +24,7 @@ class Request(NamedTuple):
     mode: Mode = Mode()
     honour_noqa: bool = True
     count_strict: bool = False
+    fixing: Fixing | None = None
 
 
 class Outcome(NamedTuple):
@@ -36,11 +38,13 @@ class Outcome(NamedTuple):
     accepted: int = 0
     # The findings that strict settings would give, if they were asked for.
     strict_findings: tuple[Finding, ...] = ()
+    revision: Revision | None = None
 
 
 def examine(engine: Engine, request: Request, given: Input) -> Outcome:
     try:
-        source = _read(given)
+        data = _read(given)
+        source = decode_source(given.path, data)
     except SourceError as error:
         return Outcome(FileResult(given.path, error=str(error)))
     if request.count_strict:
@@ -52,6 +56,9 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
         result = result.respelled(
             lambda path: os.path.relpath(path) if os.path.isabs(path) else path
         )
+    revision = None
+    if request.fixing and result.findings:
+        result, revision = request.fixing.run(engine, source, data, result)
     findings, stricter = result.findings, strict.findings
     gaps = tuple(each for each in findings if each.code == "ADA901")
     if (findings or stricter) and request.honour_noqa:
@@ -64,15 +71,16 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
         empty=not source.text.strip() and not source.skipped,
         silenced=len(result.findings) - len(findings),
         strict_findings=stricter,
+        revision=revision,
     )
 
 
-def _read(given: Input) -> Source:
+def _read(given: Input) -> bytes:
     if given.data is not None:
-        return decode_source(given.path, given.data)
+        return given.data
     if os.path.isdir(given.path):
         try:
             os.listdir(given.path)
         except OSError as error:
             raise SourceError(f"cannot be listed: {error.strerror}") from None
-    return read_source(given.path)
+    return read_bytes(given.path)

@@ -2,12 +2,11 @@
 
 import io
 import os
-import stat
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
+from flake8_adaptivity.cli.writing import WriteError, write_file
 from flake8_adaptivity.report.escaping import visible
 
 if TYPE_CHECKING:
@@ -68,41 +67,20 @@ def show(lines: Iterable["Text"]) -> None:
             print(line.plain)
 
 
-def emit(document: str, path: str | None = None) -> None:
+def emit(document: str | bytes, path: str | None = None) -> None:
     """Write a document as UTF-8, whatever the locale, to a file or to standard output."""
+    data = document.encode() if isinstance(document, str) else document
     if path in (None, "-"):
         sys.stdout.flush()
-        sys.stdout.buffer.write(document.encode())
+        sys.stdout.buffer.write(data)
         return
     try:
-        _replace_file(str(path), document.encode())
-    except OSError as error:
-        raise UsageError(f"{path}: cannot be written: {error.strerror}") from None
+        write_file(str(path), data)
+    except WriteError as error:
+        raise UsageError(str(error)) from None
 
 
 def refuse_source(path: str | None) -> None:
     """Guard against `-o train.py`, which a forgotten file name after `-o` gives."""
     if path and path.lower().endswith((".py", ".ipynb")):
         raise UsageError(f"{path}: will not write over a script or notebook; name another file")
-
-
-def _replace_file(path: str, data: bytes) -> None:
-    """Readers see the old content or the new, even if the disk fills or the process is killed."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "wb") as device:
-            device.write(data)
-        return
-    path = os.path.realpath(path)
-    os.makedirs(os.path.dirname(path), exist_ok=True)
-    temporary = f"{path}.{os.urandom(4).hex()}.tmp"
-    try:
-        with open(temporary, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
-            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
-        os.replace(temporary, path)
-    finally:
-        with suppress(FileNotFoundError):
-            os.remove(temporary)

@@ -28,11 +28,12 @@ def survey(
     configuration: Configuration,
     request: Request,
     baseline: "Baseline | None" = None,
+    inputs: Sequence[Input] | None = None,
 ) -> list[Outcome]:
     """The outcomes in order of path, with only the findings that are to be reported."""
     given = {} if arguments.jobs == "auto" else {"jobs": arguments.jobs}
     jobs = convert_all(given, {"jobs": whole_number}, origin="--", folder="").get("jobs")
-    inputs = _inputs(arguments, configuration)
+    inputs = find_inputs(arguments, configuration) if inputs is None else inputs
     outcomes = examine_all(request, inputs, jobs or worker_count(len(inputs)))
     return [_filter(each, configuration, baseline) for each in with_progress(outcomes, len(inputs))]
 
@@ -80,13 +81,16 @@ def _aside(counts: dict[str, int]) -> str:
     return f" ({listed})" if listed else ""
 
 
-def _inputs(arguments: Namespace, configuration: Configuration) -> list[Input]:
+def find_inputs(
+    arguments: Namespace, configuration: Configuration, piped: Input | None = None
+) -> list[Input]:
+    """`piped` is standard input, if that has been read already."""
     found: list[Input] = []
     for path in dict.fromkeys(arguments.paths or [os.curdir]):
         if path != "-" and os.path.isdir(path):
             found += map(Input, files_under(path, partial(configuration.excludes, folders=False)))
         else:
-            found.append(named_input(path, arguments))
+            found.append(piped if piped and path == "-" else named_input(path, arguments))
     if arguments.force_exclude:
         found = [given for given in found if not configuration.excludes(given.path)]
     # A file that is reached twice is checked once, under its own name if a link is the other.

@@ -65,13 +65,7 @@ class Script:
 
     def line_of(self, location: Location) -> int | None:
         """The location's line in `module`. None if it lies in another file."""
-        if location.path != self.source.path:
-            return None
-        if not self.source.cell_lines:
-            return location.line
-        wanted = location.cell, location.line
-        lines = enumerate(self.source.cell_lines, 1)
-        return next((line for line, each in lines if (each.cell, each.line) == wanted), None)
+        return self.source.line_of(location)
 
     def node_at(self, location: Location) -> cst.CSTNode | None:
         """The innermost expression or statement that holds the location, if it is in this file.

@@ -31,7 +31,8 @@ def _commands(results: Sequence[FileResult], anchors: Anchors) -> Iterator[str]:
                 for number, step in enumerate(finding.chain, 1)
             ]
             message = in_cell(finding.location, f"{finding.code} {finding.message}")
-            yield _command("warning", properties, [message, *chain])
+            fix = [f"fix, with `check --fix`: {finding.fix.title}"] if finding.fix else []
+            yield _command("warning", properties, [message, *chain, *fix])
 
 
 def _command(level: str, properties: Mapping[str, object], lines: Sequence[str]) -> str:

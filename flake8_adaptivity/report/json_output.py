@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 from flake8_adaptivity.report.holdouts import Row
 from flake8_adaptivity.results import Analysis, FileResult, Finding, Location, Step
@@ -53,6 +54,7 @@ def _finding(finding: Finding) -> dict[str, object]:
         "holdout": finding.holdout or None,
         "rounds": finding.rounds or None,
         "chain": _chain(finding.chain),
+        "fix": asdict(finding.fix) if finding.fix else None,
     }
 
 

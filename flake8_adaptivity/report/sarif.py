@@ -11,7 +11,7 @@ from flake8_adaptivity.filtering.fingerprints import fingerprint
 from flake8_adaptivity.report.anchors import Anchors, in_cell
 from flake8_adaptivity.report.escaping import visible
 from flake8_adaptivity.report.rule_pages import rule_page
-from flake8_adaptivity.results import FileResult, Location, Step
+from flake8_adaptivity.results import FileResult, Fix, Location, Step
 from flake8_adaptivity.rules.catalog import RULES, Rule
 
 SCHEMA = (
@@ -39,6 +39,7 @@ def sarif(results: Sequence[FileResult]) -> str:
     run = {
         "tool": {"driver": driver},
         "columnKind": "unicodeCodePoints",
+        "newlineSequences": ["\r\n", "\n", "\r"],
         "invocations": [
             {"executionSuccessful": not failures, "toolExecutionNotifications": failures}
         ],
@@ -77,7 +78,26 @@ def _results(result: FileResult, anchors: Anchors) -> Iterator[Node]:
             node["codeFlows"] = [{"threadFlows": [{"locations": steps}]}]
         if finding.rounds:
             node["properties"] = {"rounds": finding.rounds}
+        if finding.fix:
+            node["fixes"] = [_fix(finding.fix, result.path, anchors)]
         yield node
+
+
+def _fix(fix: Fix, path: str, anchors: Anchors) -> Node:
+    replacements = [
+        {
+            "deletedRegion": {
+                "startLine": edit.line,
+                "startColumn": edit.column,
+                "endLine": edit.end_line,
+                "endColumn": edit.end_column,
+            },
+            "insertedContent": {"text": edit.text},
+        }
+        for edit in fix.edits
+    ]
+    change = {**_artifact(path, anchors), "replacements": replacements}
+    return {"description": _message(fix.title), "artifactChanges": [change]}
 
 
 def _step(step: Step, anchors: Anchors) -> Node:

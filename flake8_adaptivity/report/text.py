@@ -15,7 +15,15 @@ def findings_text(findings: Iterable[Finding]) -> Iterator[Text]:
         yield _headline(finding, finding.problem)
         yield from excerpt(finding.chain, finding.location, mark_home=True)
         yield Text.assemble(("help", GUTTER), ": ", visible(finding.help))
+        if finding.fix:
+            yield Text.assemble(("fix", GUTTER), ": ", visible(finding.fix.title))
         yield Text()
+
+
+def diff_text(diff: str) -> Iterator[Text]:
+    for line in diff.removesuffix("\n").split("\n") if diff else ():
+        style = {"+": "green", "-": "red", "@": GUTTER}.get(line[:1], "")
+        yield Text(visible(line.removesuffix("\r").expandtabs()), style)
 
 
 def bounds_text(analyses: Iterable[Analysis]) -> Iterator[Text]:

@@ -65,8 +65,8 @@ def test_a_worker_that_dies_costs_one_file():
     sabotage = (
         "import multiprocessing, os, flake8_adaptivity.cli.examine as e\n"
         "multiprocessing.set_start_method('fork')\n"
-        "read = e.read_source\n"
-        "e.read_source = lambda path: os._exit(1) if path == '17.py' else read(path)\n"
+        "read = e.read_bytes\n"
+        "e.read_bytes = lambda path: os._exit(1) if path == '17.py' else read(path)\n"
     )
     done = run(sys.executable, "-c", sabotage + MAIN, "check", "-j2")
     assert (done.returncode, done.stdout[:19]) == (2, "99.py:7:16: ADA102 ")

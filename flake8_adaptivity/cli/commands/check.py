@@ -1,13 +1,22 @@
 """`check`: the findings, in a format for people or for machines."""
 
 import os
+import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 
 from flake8_adaptivity.cli.configure import configure
-from flake8_adaptivity.cli.examine import Request
-from flake8_adaptivity.cli.output import Status, emit, show, tell
-from flake8_adaptivity.cli.survey import complain_of_errors, summary, survey
+from flake8_adaptivity.cli.examine import Input, Outcome, Request
+from flake8_adaptivity.cli.fixing import Fixing
+from flake8_adaptivity.cli.output import Status, UsageError, emit, show, tell
+from flake8_adaptivity.cli.survey import (
+    complain_of_errors,
+    find_inputs,
+    named_input,
+    summary,
+    survey,
+)
 from flake8_adaptivity.config.loading import Configuration
 from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report.json_output import findings_json
@@ -15,23 +24,91 @@ from flake8_adaptivity.results import FileResult
 
 
 def run(arguments: Namespace) -> int:
+    _refuse_clashes(arguments)
     configuration = configure(arguments)
     if arguments.write_baseline:
         return _write_baseline(arguments, configuration)
-    settings = configuration.settings
-    request = Request(settings, count_strict=arguments.format == "text" and not settings.strict)
-    outcomes = survey(arguments, configuration, request, configuration.read_baseline())
+    settings, baseline = configuration.settings, configuration.read_baseline()
+    paths = tuple(path for path in arguments.paths or [os.curdir] if path != "-")
+    offering = Fixing(configuration, baseline, paths)
+    count_strict = arguments.format == "text" and not settings.strict
+
+    def look(inputs: Sequence[Input], applied: bool) -> list[Outcome]:
+        fixing = offering._replace(applied=applied)
+        request = Request(settings, count_strict=count_strict, fixing=fixing)
+        return survey(arguments, configuration, request, baseline, inputs)
+
+    if arguments.fix and not arguments.diff:
+        return _fix(arguments, configuration, look)
+    outcomes = look(find_inputs(arguments, configuration), arguments.diff)
+    if arguments.diff:
+        return _diff(arguments, outcomes)
+    _print([outcome.result for outcome in outcomes], arguments.format)
+    return _conclude(arguments, outcomes)
+
+
+def _refuse_clashes(arguments: Namespace) -> None:
+    if arguments.write_baseline and (arguments.fix or arguments.diff):
+        raise UsageError("--write-baseline goes with neither --fix nor --diff; fix first")
+    if arguments.diff and arguments.format != "text":
+        raise UsageError("--diff has no --format; JSON and SARIF hold the fixes without it")
+    if arguments.fix and not arguments.diff and {"-"} < set(arguments.paths):
+        raise UsageError("--fix prints standard input back, so give - without other paths")
+
+
+def _diff(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
+    from flake8_adaptivity.cli.revisions import revisions_of, show_diffs, tell_fixes
+
+    revisions = revisions_of(outcomes)
+    show_diffs(revisions)
+    tell_fixes(revisions, "Would fix")
+    found = sum(len(outcome.result.findings) for outcome in outcomes)
+    if left := found - sum(each.mended for each in revisions.values()):
+        tell(f"No fix is offered for {counted(left, 'finding')}; see `check` without --diff.")
+    return _conclude(arguments, outcomes)
+
+
+def _fix(
+    arguments: Namespace,
+    configuration: Configuration,
+    look: Callable[[Sequence[Input], bool], list[Outcome]],
+) -> int:
+    """No file is written until all are analysed, so the number of processes changes nothing."""
+    from flake8_adaptivity.cli.revisions import revisions_of, store, tell_fixes
+
+    piped = named_input("-", arguments) if "-" in arguments.paths else None
+    outcomes = look(find_inputs(arguments, configuration, piped), True)
+    revisions = revisions_of(outcomes)
+    if piped:
+        # An editor replaces its buffer with this, so it comes back even if it is not checked.
+        data = revisions[piped.path].new if revisions else piped.data
+        emit(data or b"")
+        stored = revisions
+    else:
+        data, stored = None, store(revisions)
+    again = {each.result.path: each for each in look([Input(p, data) for p in revisions], False)}
+    outcomes = [again.get(each.result.path, each) for each in outcomes]
+    sys.stdout.flush()
+    with redirect_stdout(sys.stderr if piped else sys.stdout):
+        _print([outcome.result for outcome in outcomes], arguments.format)
+    tell_fixes(stored, "Fixed")
+    status = _conclude(arguments, outcomes)
+    return status if len(stored) == len(revisions) else Status.ERROR
+
+
+def _conclude(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
     results = [outcome.result for outcome in outcomes]
-    _print(results, arguments.format)
+    findings = [finding for result in results for finding in result.findings]
     failed = complain_of_errors(results)
     tell(summary(outcomes))
+    if fixable := sum(finding.fix is not None for finding in findings):
+        tell(f"--fix would mend {counted(fixable, 'finding')}, and --diff shows how.")
     more = sum(max(0, len(each.strict_findings) - len(each.result.findings)) for each in outcomes)
     if more:
         tell(f"--strict would give {counted(more, 'more finding')}.")
     if failed:
         return Status.ERROR
-    found = any(result.findings for result in results)
-    return Status.FINDINGS if found and not arguments.exit_zero else Status.CLEAN
+    return Status.FINDINGS if findings and not arguments.exit_zero else Status.CLEAN
 
 
 def _print(results: Sequence[FileResult], form: str) -> None:

@@ -1,0 +1,84 @@
+"""A module's global names: those that star imports bring, and those that a rewrite affects."""
+
+import ast
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flake8_adaptivity.sources.source import Source, SourceError
+from flake8_adaptivity.sources.surroundings import Surroundings
+
+_Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
+_GUARDS = ("__name__ == '__main__'", "'__main__' == __name__")
+
+
+def star_imported(source: Source, around: Surroundings) -> set[str]:
+    """The names that are defined in the first-party modules which `import *` leads to."""
+    root = os.path.abspath(source.path)
+    names: set[str] = set()
+    pending, seen = [(root, ast.parse(source.text))], {root}
+    for importer, tree in pending:
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
+                if node.level:
+                    path = around.relative(importer, node.level, node.module or "")
+                else:
+                    path = around.module(node.module or "", importer, importer, root)
+                if path and path not in seen:
+                    seen.add(path)
+                    with suppress(SourceError, SyntaxError):
+                        pending.append((path, module := ast.parse(around.source(path).text)))
+                        names.update(*map(_bound, _run_on_import(module)))
+    return names
+
+
+def affected(old: ast.Module, new: ast.Module) -> set[str]:
+    """The names that may give an importer something else in `new` than in `old`."""
+    before, after = (list(_run_on_import(each)) for each in (old, new))
+    was, now = (Counter(map(ast.dump, each)) for each in (before, after))
+    changed = (was - now) + (now - was)
+    names = set[str]().union(*(_changed(s) for s in before + after if ast.dump(s) in changed))
+    # A statement that is only moved reads other values, and so do those that it passes.
+    kept = ([s for s in each if ast.dump(s) not in changed] for each in (before, after))
+    for one, other in zip(*kept, strict=True):
+        if ast.dump(one) != ast.dump(other):
+            names |= _changed(one) | _changed(other)
+    effects = [(_read(each), _changed(each)) for each in after]
+    while more := {name for read, made in effects if read & names for name in made} - names:
+        names |= more
+    return names
+
+
+def _run_on_import(module: ast.Module) -> Iterator[ast.stmt]:
+    for statement in module.body:
+        if isinstance(statement, ast.If) and ast.unparse(statement.test) in _GUARDS:
+            yield from statement.orelse
+        else:
+            yield statement
+
+
+def _read(statement: ast.stmt) -> set[str]:
+    return {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
+
+
+def _bound(node: ast.AST) -> set[str]:
+    """What a statement assigns or defines."""
+    if isinstance(node, _Definition):
+        inner = (each.names for each in ast.walk(node) if isinstance(each, ast.Global))
+        return {node.name}.union(*inner)
+    if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
+        return {node.id}
+    return set[str]().union(*map(_bound, ast.iter_child_nodes(node)))
+
+
+def _changed(statement: ast.stmt) -> set[str]:
+    """Also what it may change in place: an object whose parts it reaches, or a call's argument."""
+    names = _bound(statement)
+    for node in () if isinstance(statement, _Definition) else ast.walk(statement):
+        match node:
+            case ast.Attribute(ast.Name(name)) | ast.Subscript(ast.Name(name), _, ast.Store()):
+                names.add(name)
+            case ast.Expr(ast.Call(ast.Name(function), arguments)) if function != "print":
+                names.update(each.id for each in arguments if isinstance(each, ast.Name))
+    return names
