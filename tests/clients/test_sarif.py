@@ -9,6 +9,7 @@ import jsonschema
 import pytest
 
 from flake8_adaptivity.report.sarif import sarif
+from tests.fixes.frame import FAULTY, mend, propose
 from tests.support.results import sample
 from tests.support.running import cli, require, run, succeed
 from tests.support.samples import ADAPTIVE_NOTEBOOK, HOSTILE, STOPS_ON_TEST, write
@@ -80,6 +81,13 @@ def test_a_real_run_is_valid_and_complete_despite_a_bad_file(validator):
     assert "bad.py" in json.dumps(invocation["toolExecutionNotifications"])
     for rule in analysis["tool"]["driver"]["rules"]:
         assert rule["help"]["markdown"].startswith(f"# {rule['id']}")
+
+
+def test_a_fix_is_valid(validator, monkeypatch):
+    propose(monkeypatch, mend)
+    write({"train.py": FAULTY})
+    [result] = only_run(cli("check", "--format", "sarif").stdout, validator)["results"]
+    assert len(result["fixes"][0]["artifactChanges"][0]["replacements"]) == 2
 
 
 def test_a_run_without_findings_is_valid(validator):
