@@ -47,12 +47,39 @@ def affected(old: ast.Module, new: ast.Module) -> set[str]:
     effects = [(_read(each), _changed(each)) for each in after]
     while more := {name for read, made in effects if read & names for name in made} - names:
         names |= more
-    return names
+    entries = _entry_points(old).items() & _entry_points(new).items()
+    return names - {name for name, _ in entries}
+
+
+def _entry_points(module: ast.Module) -> dict[str, str]:
+    """The signatures of the functions that are the whole program: whoever calls one wants it fixed.
+
+    Such a function is all that the main guard calls, and gives nothing back.
+    """
+    guarded = [each.body for each in module.body if isinstance(each, ast.If) and _is_guard(each)]
+    match guarded:
+        case [[ast.Expr(ast.Call(ast.Name(name)))]]:
+            return {
+                name: ast.dump(each.args)
+                for each in module.body
+                if isinstance(each, ast.FunctionDef) and each.name == name
+                if not any(map(_hands_out, ast.walk(each)))
+            }
+    return {}
+
+
+def _hands_out(node: ast.AST) -> bool:
+    is_returned = isinstance(node, ast.Return) and node.value is not None
+    return is_returned or isinstance(node, ast.Yield | ast.YieldFrom | ast.Global)
+
+
+def _is_guard(statement: ast.If) -> bool:
+    return ast.unparse(statement.test) in _GUARDS
 
 
 def _run_on_import(module: ast.Module) -> Iterator[ast.stmt]:
     for statement in module.body:
-        if isinstance(statement, ast.If) and ast.unparse(statement.test) in _GUARDS:
+        if isinstance(statement, ast.If) and _is_guard(statement):
             yield from statement.orelse
         else:
             yield statement

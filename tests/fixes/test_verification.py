@@ -1,4 +1,5 @@
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 
@@ -94,9 +95,30 @@ def test_what_another_file_imports_stays_as_it_is(monkeypatch, name, importer, i
 
 def test_a_main_guard_hides_a_fix_from_importers(monkeypatch):
     propose(monkeypatch, mend)
-    body = "".join(f"    {line}\n" for line in (SPLIT + FIT + SCORE).splitlines())
+    body = indent(SPLIT + FIT + SCORE, "    ")
     write({"train.py": f"{LOAD}if __name__ == '__main__':\n{body}", "b.py": "from train import *"})
     assert findings("train.py")[0]["fix"]
+
+
+@pytest.mark.parametrize(("ending", "is_safe"), [("", True), ("return model", False)])
+def test_an_imported_main_is_fixed_unless_it_gives_something(monkeypatch, ending, is_safe):
+    propose(monkeypatch, mend)
+    main = "def main():\n" + indent(SPLIT + FIT + SCORE + ending, "    ")
+    guard = "\nif __name__ == '__main__':\n    main()\n"
+    write({"train.py": LOAD + main + guard, "run.py": "from train import main\nmain()"})
+    assert bool(findings("train.py")[0]["fix"]) == is_safe
+
+
+def test_a_finding_in_an_imported_file_has_no_fix(monkeypatch):
+    propose(monkeypatch, mend)
+    helper = "def fit(X_train, y_train, a, b):\n" + indent(FIT, "    ")
+    files = {
+        "helper.py": LOAD + helper.replace("X_test, y_test", "a, b"),
+        "train.py": f"{LOAD}import helper\n{SPLIT}helper.fit(X_train, y_train, X_test, y_test)\n",
+    }
+    write(files)
+    assert cli("check", "--fix").returncode == 1
+    assert {name: Path(name).read_text("utf-8") for name in files} == files
 
 
 def test_names_from_star_imports_and_broken_cells_are_taken(monkeypatch):
