@@ -60,7 +60,7 @@ def _entry_points(module: ast.Module) -> dict[str, str]:
     match guarded:
         case [[ast.Expr(ast.Call(ast.Name(name)))]]:
             return {
-                name: ast.dump(each.args)
+                each.name: ast.dump(each.args)
                 for each in module.body
                 if isinstance(each, ast.FunctionDef) and each.name == name
                 if not any(map(_hands_out, ast.walk(each)))
