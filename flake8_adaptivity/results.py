@@ -7,7 +7,7 @@ from typing import Any, Literal, cast
 Role = Literal["marked", "test", "validation"]
 # What is reported of a holdout: a share of its rows, another mean of values from 0 to 1, and so on.
 Metric = Literal["accuracy", "mean", "auc", "f1"]
-StepKind = Literal["holdout", "query", "feedback", "next query", "selection"]
+StepKind = Literal["holdout", "query", "feedback", "next query", "selection", "leak", "fit"]
 
 
 @dataclass(frozen=True)
@@ -223,6 +223,11 @@ class Finding:
     """One cause to mend. `rounds` is empty where a rule states no bound.
 
     `queries` is set where the message states their number, and not that of the rounds.
+
+    The `chain` of ADA401 and ADA402 has these kinds of step, in this order: `leak`, the call that
+    learns from test rows or repeats rows; `holdout`, the split or else where the test set is made;
+    `fit`, the model's training, if it was seen; and `query`, where the model is scored or run on
+    the test set. Where the model itself is trained on test rows, `leak` and `fit` are one call.
     """
 
     code: str

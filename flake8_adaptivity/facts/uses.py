@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from flake8_adaptivity.advice import Reuse
@@ -20,6 +20,7 @@ from flake8_adaptivity.facts.budgets.accounts import Account, accounts_of
 from flake8_adaptivity.facts.places import Places, calls_to, origin_of
 from flake8_adaptivity.holdouts import naming
 from flake8_adaptivity.language.nodes import Call, Origin, Program, Span, While
+from flake8_adaptivity.leaks.judging import Leak
 from flake8_adaptivity.lower.entries import Entry
 from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.settings import Settings
@@ -40,6 +41,8 @@ class FileFacts:
     places: Places
     functions: list["Facts"]
     reported_in: Callable[[str], set[tuple[str, int]]]
+    # Each with the function that is judged.
+    leaks: list[tuple[str, Leak]] = field(default_factory=list)
 
     @cached_property
     def roots(self) -> list["Facts"]:

@@ -87,7 +87,8 @@ def predicted(
     found = [Tag(holdout, "prediction", made) for holdout in sources]
     result = result.untagged().tagged(found or [Tag(None, "prediction", made)])
     kept = (tags.ONE_ROW.part, tags.LOSS.part, tags.ERROR)
-    return result.tagged([tag for tag in inherited if tag.part in kept])
+    result = result.tagged([tag for tag in inherited if tag.part in kept])
+    return m.hooks.on_predict(m, model, data, result)
 
 
 def is_first_cut(m: Interpreter, found: Iterable[Tag], threshold: Operand) -> bool:

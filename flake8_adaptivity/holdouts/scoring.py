@@ -164,6 +164,7 @@ def scored(
     rows = predictions.made_by(found, tags.GROUP)
     group = predictions.group_of(m, rows, predictions.state_of(m, models)) if rows else None
     predictions.note_run(m, asked, [result])
+    m.hooks.on_score(m, models, data)
     tentative_at = None if "labels" in parts else site
     return asking.ask(
         m, asked, result.expr, result, group=group, tentative_at=tentative_at, on=[data]
@@ -367,5 +368,6 @@ def after_call(
         # It was executed, and so depends on just what it read of its object.
         inputs = [result, *(each for each in models if evaluator and _is_model(m, each))]
     predictions.note_run(m, held, inputs)
+    m.hooks.on_score(m, models, next(each for each in data if tags.held_in(m, [each])))
     answer = asking.ask(m, held, opaque(*m.reachable_variables(*inputs)), scalar(), on=data)
     return Operand(result.untagged().value | {ANSWER}, also(result.expr, answer.expr))

@@ -14,6 +14,7 @@ from flake8_adaptivity.lower.calls.recursion import RecursionFound
 from flake8_adaptivity.lower.calls.reuse.callees import Callees, Summariser
 from flake8_adaptivity.lower.domain.frames import Context
 from flake8_adaptivity.lower.domain.operands import Operand
+from flake8_adaptivity.lower.emit.builder import Remarks
 from flake8_adaptivity.lower.emit.fractional import allow_for_fractions
 from flake8_adaptivity.lower.emit.notes import Asking
 from flake8_adaptivity.lower.hooks import Hooks
@@ -45,6 +46,7 @@ class Entry:
     is_called: bool = False
     asking: Asking = field(default_factory=Asking)
     refusal: str = ""
+    remarks: Remarks = field(default_factory=lambda: Remarks({}, {}, []))
 
 
 class Lowerer:
@@ -162,6 +164,7 @@ def _finish(m: Interpreter, entry: Entry, hidden: Collection[str] = ()) -> None:
     m.builder.imports += m.standing_gaps
     m.standing_gaps = []
     entry.program, entry.asking = m.builder.finish(), m.asking
+    entry.remarks = m.builder.remarks
     if not m.policy.sizes_may_be_rough:
         allow_for_fractions(entry.program, m.builder.evidence, m.defaults)
     entry.defaults, entry.holdouts = dict(m.defaults), list(m.holdouts.values())

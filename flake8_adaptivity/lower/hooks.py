@@ -23,6 +23,7 @@ from flake8_adaptivity.syntax import tree
 
 if TYPE_CHECKING:
     from flake8_adaptivity.lower.interpreter import Interpreter
+    from flake8_adaptivity.summaries.effects import Reach
 
 
 class Binding(Enum):
@@ -142,6 +143,24 @@ class Hooks:
         self, m: Interpreter, how: Derivation, sources: list[Operand], result: Operand
     ) -> Operand:
         return result
+
+    def on_store(self, m: Interpreter, base: Operand, key: Operand | str, value: Operand) -> None:
+        """The code assigns to an item or, if the key is a name, to an attribute."""
+
+    def on_learn(self, m: Interpreter, model: Operand, data: list[Operand], afresh: bool) -> None:
+        """A model's script lets an object learn."""
+
+    def on_predict(
+        self, m: Interpreter, model: Operand | None, data: list[Operand], result: Operand
+    ) -> Operand:
+        return result
+
+    def on_score(self, m: Interpreter, models: list[Operand], data: Operand) -> None:
+        """A library scores on the data."""
+
+    def must_execute(self, m: Interpreter, reach: Reach) -> bool:
+        """Whether a function matters although no holdout or answer goes into it."""
+        return False
 
     def choice(self, m: Interpreter, among: list[Expr]) -> Expr:
         """The expression for the best of some values."""

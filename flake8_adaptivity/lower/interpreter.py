@@ -69,6 +69,7 @@ class Interpreter(Emitter):
         self.models = project.models
         self.policy = policy_for(project.relevance)
         self.hooks = hooks
+        self.follows_rows = project.relevance.learning and not project.relevance.marked
         self.primitives = {**table.PRIMITIVES, **hooks.primitives()}
         self.natives = table.NATIVES
         self.heap = Heap()

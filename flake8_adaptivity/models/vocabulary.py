@@ -9,7 +9,7 @@ PUBLIC = frozenset(
         *["opaque", "derive", "new", "learn", "refit", "either", "maybe", "count", "says"],
         *["predict", "metric", "score", "select", "holdout", "split", "pool", "by_name"],
         *["is_held_out", "is_a", "is_text", "mentions", "option", "save", "load", "library"],
-        *["unknown_call", "stopping", "yes_or_no", "one_of"],
+        *["unknown_call", "stopping", "yes_or_no", "one_of", "trains"],
     ]
 )
 # The shipped models of Python's own containers and of our runtime also use these.

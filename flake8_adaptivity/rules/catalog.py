@@ -23,6 +23,10 @@ RULES = {
         ),
         Rule("ADA301", "mechanism-overspent", "The analysis can exceed its mechanism's budget."),
         Rule("ADA302", "better-mechanism", "Another mechanism guarantees at most half the error."),
+        Rule(
+            "ADA401", "test-rows-in-training", "Test rows or their labels reach a model's training."
+        ),
+        Rule("ADA402", "test-rows-in-preprocessing", "A preprocessing step learns from test rows."),
         Rule("ADA901", "incomplete-analysis", "Code that reaches a query was not fully analysed."),
         Rule("ADA902", "malformed-comment", "An `# adaptivity:` comment is malformed."),
         Rule("ADA903", "unjudged-test-set", "A test set was found and not judged."),

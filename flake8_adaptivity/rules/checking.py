@@ -10,10 +10,11 @@ from flake8_adaptivity.facts.places import Places, origin_of
 from flake8_adaptivity.facts.summary import summarise
 from flake8_adaptivity.facts.twins import with_twins_marked
 from flake8_adaptivity.facts.uses import Facts, FileFacts, Use, is_unit_test
-from flake8_adaptivity.holdouts.finder import HoldoutFinder
 from flake8_adaptivity.holdouts.reach import may_reach_a_query
 from flake8_adaptivity.language.nodes import Gap, Query
 from flake8_adaptivity.language.printer import show_program
+from flake8_adaptivity.leaks.judging import leaks_in
+from flake8_adaptivity.leaks.recorder import Recorder
 from flake8_adaptivity.lower.entries import Entry, Lowerer
 from flake8_adaptivity.lower.project import Project
 from flake8_adaptivity.results import Analysis, FileResult, Finding
@@ -21,6 +22,7 @@ from flake8_adaptivity.rules import (
     adaptive_rounds,
     better_mechanism,
     incomplete_analysis,
+    leaked_test_rows,
     malformed_comment,
     mechanism_budget,
     spent_validation,
@@ -49,6 +51,9 @@ def check_file(
     for entry in _entries(project, every_function or bool(budgets), every_function or detail):
         entries += [entry] if settings.strict or mode.usages else []
         held |= {(h.origin and h.origin.span, h.role) for h in entry.holdouts if h.role != "train"}
+        is_judged = not entry.is_called and not is_unit_test(project.path, entry.name)
+        if is_judged and not project.run.takes_the_worst:
+            file.leaks += [(entry.name, leak) for leak in leaks_in(entry, project.models)]
         try:
             facts = _facts(entry, project, detail)
             if facts is not None:
@@ -80,9 +85,11 @@ def check_file(
         *better_mechanism.check(file),
         *incomplete_analysis.check(file),
     ]
+    findings += list(leaked_test_rows.check(file, leaked_test_rows.TRAINING, findings))
     usual = tuple((each.code, each.location) for each in findings)
     if settings.strict:
         findings += [*spent_validation.check(file), *unjudged_test_set.check(file, entries, unit)]
+        findings += list(leaked_test_rows.check(file, leaked_test_rows.PREPARATION, findings))
     sites = {origin_of(q).span for f in file.functions for use in f.uses for q in use.traced.sites}
     analyses = with_twins_marked(summaries, findings) if detail else list(summaries.values())
     analyses.sort(
@@ -116,7 +123,7 @@ def _entries(project: Project, every_function: bool, lists_bodies: bool) -> Iter
     regions = may_reach_a_query(project, every_function or project.settings.strict)
     if not regions and not project.relevance.marked:
         return ()
-    lowerer = Lowerer(project, HoldoutFinder, summariser(project, lists_bodies))
+    lowerer = Lowerer(project, Recorder, summariser(project, lists_bodies))
     definitions = project.unit.definitions
     lines = {each.line for each in regions if not each.column} & definitions.keys()
     if every_function or project.relevance.marked:

@@ -42,7 +42,7 @@ def test_a_page_has_the_rules_name_and_the_usual_sections(code):
 def test_the_bad_example_has_this_finding_and_no_other(code):
     for example in examples(code, "Bad"):
         assert [each for _, each in expected_findings(example)] == [code]
-        assert_marked_findings(example, strict=code in ("ADA203", "ADA903"))
+        assert_marked_findings(example, strict=code in ("ADA203", "ADA402", "ADA903"))
 
 
 @pytest.mark.parametrize("code", RULES)

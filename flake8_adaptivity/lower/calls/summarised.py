@@ -144,6 +144,8 @@ def _effects(m: Interpreter, function: Function, values: dict[str, Operand]) -> 
     is_large = m.effort.limit - m.effort.left > _STEPS_OF_A_LARGE_PROGRAM
     if effects is None or effects.yields or (effects.size < SMALLEST_SUMMARISED and not is_large):
         raise Matters
+    if m.hooks.must_execute(m, reach):
+        raise Matters
     return effects
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import cast
+from typing import NamedTuple, cast
 
 from flake8_adaptivity.effort import Effort
 from flake8_adaptivity.language.nodes import (
@@ -20,6 +20,7 @@ from flake8_adaptivity.language.nodes import (
     Command,
     Expr,
     If,
+    Op,
     Origin,
     Procedure,
     Program,
@@ -32,6 +33,7 @@ from flake8_adaptivity.language.nodes import (
 from flake8_adaptivity.lower.domain.escapes import Escapes
 from flake8_adaptivity.lower.domain.heap import Cell, Heap
 from flake8_adaptivity.lower.domain.objects import AbstractObject
+from flake8_adaptivity.lower.domain.operands import Operand
 from flake8_adaptivity.lower.emit.taint import ANSWERS, Taint, Vertex
 from flake8_adaptivity.lower.emit.whole_numbers import Evidence
 
@@ -64,6 +66,25 @@ class Flag:
     purpose: str
     start: Draft
     name: str = ""
+
+
+class Remarks(NamedTuple):
+    """What hooks have noted beside a program. No analysis of rounds sees it.
+
+    `before` has the remarks by the `id` of a block and the place in it, and `about` by the `id` of
+    the expression of their result. `kept` keeps those ids in use.
+    """
+
+    before: dict[int, dict[int, list[object]]]
+    about: dict[int, object]
+    kept: list[object]
+
+
+class _Remark(list["Command | Draft"]):
+    """An empty draft, which holds a remark's place."""
+
+    __slots__ = ("content",)
+    content: object
 
 
 class Region:
@@ -115,6 +136,7 @@ class Builder:
         self.escapes = Escapes()
         # Each is called with the interpreter, a cell, its new value and whether the write is weak.
         self.watchers: list[Callable[..., None]] = []
+        self.remarks = Remarks({}, {}, [])
         self._taken: dict[str, int] = {}
         self._flags: set[str] = set()
 
@@ -153,6 +175,24 @@ class Builder:
         control = control or object()
         self.taint.noted.append((control, test, self.region.control))
         return control
+
+    def remark(self, content: object, result: Operand) -> Operand:
+        """Note something at this place. The result gets an equal expression that is its alone."""
+        place = _Remark()
+        place.content = content
+        self.region.tip.append(place)
+        if result.known is not None:
+            return result
+        return Operand(result.value, self.marked(result.expr, content))
+
+    def marked(self, expr: Expr, content: object) -> Expr:
+        """An equal expression, which is the result of a remark or stands for another expression."""
+        if type(expr) is Op and expr.operator == "also":
+            return op("also", self.marked(expr.operands[0], content), *expr.operands[1:])
+        copy: Expr = tuple.__new__(type(expr), expr)
+        self.remarks.about[id(copy)] = content
+        self.remarks.kept.append(copy)
+        return copy
 
     def slot(self) -> Draft:
         draft: Draft = []
@@ -213,7 +253,8 @@ class Builder:
 
     def finish(self) -> Program:
         self.close_guards(self.outermost)
-        body = _spliced([self.prologue.start, self.imports, self.outermost.draft], set())
+        drafts: Draft = [self.prologue.start, self.imports, self.outermost.draft]
+        body = _spliced(drafts, set(), self.remarks)
         return Program(body, frozenset(self._flags), frozenset(self.lengths))
 
 
@@ -256,23 +297,28 @@ class _Catching(Nesting):
             builder.absorb(others, dead=region.dead and len(others) == len(region.exits))
 
 
-def _spliced(draft: Draft, done: set[Procedure]) -> Block:
+def _spliced(draft: Draft, done: set[Procedure], remarks: Remarks) -> Block:
     block: Block = []
     pending = draft[::-1]
     while pending:
         entry = pending.pop()
         if isinstance(entry, list):
+            if type(entry) is _Remark:
+                if id(block) not in remarks.before:
+                    remarks.before[id(block)] = {}
+                    remarks.kept.append(block)
+                remarks.before[id(block)].setdefault(len(block), []).append(entry.content)
             pending += entry[::-1]
             continue
         if isinstance(entry, If):
-            entry.then = _spliced(list(entry.then), done)
-            entry.otherwise = _spliced(list(entry.otherwise), done)
+            entry.then = _spliced(list(entry.then), done, remarks)
+            entry.otherwise = _spliced(list(entry.otherwise), done, remarks)
             if not entry.then and not entry.otherwise and entry.origin is None:
                 continue
         elif isinstance(entry, While):
-            entry.body = _spliced(list(entry.body), done)
+            entry.body = _spliced(list(entry.body), done, remarks)
         elif isinstance(entry, Call) and entry.procedure not in done:
             done.add(entry.procedure)
-            entry.procedure.body = _spliced(list(entry.procedure.body), done)
+            entry.procedure.body = _spliced(list(entry.procedure.body), done, remarks)
         block.append(entry)
     return block

@@ -61,6 +61,11 @@ def new(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
 def learn(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     sources = consumed(m, given.all[1:], site)
     containers.add_dependencies(m, _with_items(m, given.get(0)), sources, FITTED)
+    return trains(m, Arguments([given.get(0), *sources]), site)
+
+
+def trains(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
+    m.hooks.on_learn(m, given.get(0), given.positional[1:], afresh=False)
     return NONE
 
 
@@ -83,6 +88,7 @@ def refit(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
         has_shipped(t.dotted.partition(".")[0]) for t in target.objects
     )
     containers.add_dependencies(m, target, consumed(m, given.all[1:], site), FITTED, forgets)
+    m.hooks.on_learn(m, target, given.all[1:], afresh=True)
     return NONE
 
 

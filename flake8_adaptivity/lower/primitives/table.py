@@ -35,6 +35,7 @@ PRIMITIVES: dict[str, PrimitiveFunction] = {
     "derive": general.derive,
     "new": general.new,
     "learn": general.learn,
+    "trains": general.trains,
     "refit": general.refit,
     "either": general.either,
     "says": general.says,

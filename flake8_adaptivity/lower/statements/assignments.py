@@ -94,6 +94,7 @@ def assign(m: Interpreter, target: tree.Expression, value: Operand, in_loop: boo
         scopes.store(m, target.id, value)
     elif isinstance(target, tree.Attribute):
         value, base = m.in_order([lambda: value, lambda: m.eval(target.base)])
+        m.hooks.on_store(m, base, target.name, value)
         attributes.store(m, base, target.name, value, target)
     elif isinstance(target, tree.Subscript):
         _store_item(m, target, m.to_temporary(value))
@@ -120,16 +121,18 @@ def _as_input(m: Interpreter, name: str, value: Operand) -> Operand:
         return value
     if obj.defaults is not None:
         return value
-    return Operand(value.value, also(m.input(obj), value.expr))
+    return Operand(value.value, builder.marked(also(m.input(obj), value.expr), value.expr))
 
 
 def _store_item(m: Interpreter, target: tree.Subscript, value: Operand) -> None:
     index = target.index
     if isinstance(index, tree.Operation) and subscripts.is_slice(index):
         base, *ends = m.eval_all([target.base, *index.operands])
+        m.hooks.on_store(m, base, scalar(), value)
         slices.store_slice(m, base, ends, value, target)
         return
     base, key = m.eval_all([target.base, index])
+    m.hooks.on_store(m, base, key, value)
     subscripts.store(m, base, key, m.hooks.on_bind_item(m, key, value), target)
 
 
@@ -184,8 +187,10 @@ def _augmented(m: Interpreter, statement: tree.Assign) -> None:
         old = Operand(join(old.value, JUST_SCALAR), old.expr)
     new = _in_place(m, statement, old, amount)
     if isinstance(target, tree.Attribute):
+        m.hooks.on_store(m, held[0], target.name, new)
         attributes.store(m, held[0], target.name, new, target)
     elif isinstance(target, tree.Subscript):
+        m.hooks.on_store(m, held[0], held[1], new)
         subscripts.store(m, held[0], held[1], new, target)
     elif isinstance(target, tree.Name):
         scopes.store(m, target.id, new)

@@ -1,0 +1,212 @@
+"""What a call or an operator makes of rows, by the traits that the models give its name."""
+
+from __future__ import annotations
+
+from flake8_adaptivity.holdouts.names import is_class_name
+from flake8_adaptivity.leaks import indexing, splitting, statistics, training
+from flake8_adaptivity.leaks.events import Action, Event
+from flake8_adaptivity.leaks.rows import Move
+from flake8_adaptivity.leaks.state import Cells, State, source
+from flake8_adaptivity.leaks.values import (
+    NO_VALUE,
+    Learning,
+    Nature,
+    Step,
+    Value,
+    leading,
+    steps_in,
+    together,
+)
+from flake8_adaptivity.lower.domain.objects import Instance, List
+
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=", "in")
+
+
+def operator(state: State, event: Event) -> Value:
+    values = [state.value(each) for each in event.inputs]
+    value, name = together(values), event.name
+    if name == "+" and all(_is_collection(state, event, at) for at in (0, -1)):
+        return splitting.pooled(state, event)
+    if value.is_data:
+        summaries = [each for each in values if each.nature is Nature.SUMMARY]
+        rest = together([each for each in values if each.nature is not Nature.SUMMARY])
+        scales = name == "/" and values[-1].nature is Nature.SUMMARY
+        # To compare with a statistic marks rows, and changes none.
+        steps = set() if name in _COMPARISONS else steps_in(summaries)
+        value = rest._replace(compares=value.compares).after(indexing.applied(steps, event, scales))
+    predicted = _prediction_in(state, event)
+    return predicted or training.meet(state, event, values, value)
+
+
+def _is_collection(state: State, event: Event, at: int) -> bool:
+    objects = event.inputs[at].operand.objects
+    return any(isinstance(obj, List) or state.has(obj.dotted, "data_set") for obj in objects)
+
+
+def _prediction_in(state: State, event: Event) -> Value | None:
+    last = event.inner[-1] if event.inner else None
+    found = state.results.get(last, ()) if last and last.action is Action.PREDICT else ()
+    return found[0].value if found else None
+
+
+def call(state: State, event: Event) -> Value | Cells:
+    name, result = event.name, event.result.operand
+    known = state.held_by(result.expr)
+    if event.is_followed and (known or event.result.items) and not state.has(name, "extreme"):
+        return known
+    values = [state.value(each) for each in event.given]
+    own = state.cells(event.receiver.operand) if event.receiver else ()
+    if state.has(name, "backpropagates"):
+        state.gradient = together(values), event
+    if state.has(name, "fits"):
+        training.learn(state, event, own, values[1:2], afresh=True)
+        values = [state.value(each) for each in event.given]
+    for inner in event.inner:
+        is_fit = inner.action in (Action.FIT, Action.LEARN)
+        if is_fit and result.objects and inner.inputs[0].operand.objects == result.objects:
+            return state.cells(inner.inputs[0].operand)
+    is_same = event.receiver and result.objects and result.objects == event.receiver.operand.objects
+    if is_same and not event.flag("inplace"):
+        return own
+    if event.asks:
+        training.confirm(state, event)
+    value = _prediction_in(state, event)
+    if value is not None:
+        return value
+    value = training.meet(state, event, values, _result(state, event, values))
+    if event.flag("inplace"):
+        for cell in own:
+            added = steps_in([value]) - steps_in([cell.value])
+            state.change(cell, value)
+            if cell.view:
+                table, column = cell.view
+                indexing.write(state, table, [column] if column else None, added)
+    return value
+
+
+def _result(state: State, event: Event, values: list[Value]) -> Value:
+    if event.word == "__call__" and event.receiver and values[0].is_data:
+        values = [NO_VALUE, *values[1:]]  # What is called is no data.
+    name, data = event.name, leading(values)
+    others = [each for each in values if each is not data]
+    receiver = values[0] if event.receiver else NO_VALUE
+    if state.has(name, "measures_size"):
+        return NO_VALUE
+    if data.nature is Nature.NOTHING and event.result.items:
+        splitting.deal_out(state, event, [], None)
+    if state.has(name, "reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
+        return _new(state, event, values)
+    if data.nature is Nature.OBJECT and data.rows and not data.kinds:
+        data = data._replace(nature=Nature.DATA)
+    if state.has(name, "groups_rows"):
+        return statistics.grouped(event, data, others)
+    if event.receiver and state.has(name, "looks_back"):
+        return data._replace(is_window=True)
+    if (statistic := statistics.taken(state, event, data, others)) is not None:
+        return statistic
+    if state.has(name, "pools_rows") and splitting.axis_of(event, _after_data(event)) != -1:
+        return splitting.pooled(state, event)
+    if (picked := _by_column(state, event, data, others)) is not None:
+        return picked
+    move = Move.UNKNOWN if _is_unseen(event) else splitting.move_of(state, event, receiver)
+    if event.result.items:
+        arrays = [each for each in values[bool(event.receiver) :][: len(event.inputs)] if each.rows]
+        splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
+    value = _combined(state, event, data, [] if move is Move.SOME else others)
+    if not event.receiver and not is_class_name(event.word):
+        value = _fitted_at_once(state, event, value)
+    return indexing.moved(state, value, move, event) if move else value
+
+
+def _fitted_at_once(state: State, event: Event, data: Value) -> Value:
+    """The result of a function that does what an estimator's `fit` and `transform` do."""
+    if data.batch is not None or splitting.axis_of(event) == -1:
+        return data
+    step = Step(Learning.TRANSFORMER, event.word, event.origin, state.time, data.rows)
+    if state.has(event.name, "learns_from_labels"):
+        step.learning = Learning.SUPERVISED
+        return source(step, Nature.SUMMARY).after([step])
+    return data.after([step]) if state.has(event.name, "learns_from_rows") else data
+
+
+def _after_data(event: Event) -> int:
+    return 1 if event.inputs and event.inputs[0].items else 2
+
+
+def _is_unseen(event: Event) -> bool:
+    """Whether it is a function of the user's whose result was not followed."""
+    is_own = event.is_followed and "." not in event.name
+    is_wrapper = isinstance(event.result.operand.obj, Instance) and is_class_name(event.name)
+    return is_own and not (is_wrapper and len(event.given) <= 2)
+
+
+def _builds(event: Event, data: Value) -> bool:
+    """Whether it makes an object out of settings and other objects."""
+    is_maker = is_class_name(event.word) or (bool(data.kinds) and not event.receiver)
+    return is_maker and (
+        not data.is_data and (bool(data.kinds) or data.nature is not Nature.SUMMARY)
+    )
+
+
+def _new(state: State, event: Event, values: list[Value]) -> Value:
+    name, parts = event.name, together(values)
+    is_table = any(state.has(obj.dotted, "table") for obj in event.result.operand.objects)
+    if not event.result.operand.objects:
+        return NO_VALUE
+    made = [name, *(obj.dotted for obj in event.result.operand.objects)]
+    is_object = is_class_name(event.word) or bool(parts.kinds)
+    if not is_object or any(
+        state.has(each, "reads_data") or state.has(each, "data_set") for each in made
+    ):
+        value = source((event, state.time), Nature.DATA)
+        return value._replace(is_table=is_table, batch=parts.batch)
+    is_part = is_class_name(event.word) and not is_table and not state.has(name, "holds_steps")
+    value = source((event, state.time), Nature.OBJECT)._replace(is_table=is_table)
+    estimators = together([each for each in values if each.kinds])
+    settings = [*event.keywords, *(each.operand.text for each in event.given)]
+    inert = (kind for each in settings if state.has(kind := f"{name}.{each}", "learns_nothing"))
+    kinds = estimators.kinds | {next(inert, name)} if is_part else estimators.kinds
+    return value._replace(kinds=kinds, steps=estimators.steps, fits=estimators.fits)
+
+
+def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
+    """The result of a call that takes a column out of a table, or drops some."""
+    given = event.keywords.get("columns") or next(iter(event.inputs), None)
+    names = indexing.names_in(given) if given and data.is_data else None
+    if names and state.has(event.name, "takes_column"):
+        return indexing.columns(data, names)
+    if not state.has(event.name, "drops_columns"):
+        return None
+    if not (names or "columns" in event.keywords or splitting.axis_of(event, 1) == -1):
+        return None
+    kept = frozenset(each for each in data.steps if each[1] not in (names or ()))
+    choosers = [each for each in others if not each.is_data]
+    value = data._replace(steps=kept, columns=frozenset([event]))
+    return value.after(steps_in(choosers))
+
+
+def _combined(state: State, event: Event, data: Value, others: list[Value]) -> Value:
+    """A statistic goes into data only by a call that is known to put it there."""
+    fills_in = state.has(event.name, "fills_in")
+    applies = fills_in or state.has(event.name, "applies_values") or not data.is_data
+    used = [each for each in others if applies or each.nature in (Nature.DATA, Nature.OBJECT)]
+    steps = steps_in(each for each in used if not each.is_data) | _from_callbacks(state, event)
+    value = together([data, *(each for each in used if each.is_data)])
+    if data.is_data:
+        steps = indexing.applied(steps, event, fills_in)
+        value = value._replace(kinds=frozenset(), fits=frozenset(), grouping=None)
+    objects = event.result.operand.objects
+    if any(state.has(obj.dotted, "table") for obj in objects) or state.has(event.name, "table"):
+        value = value._replace(is_table=True)
+    elif not event.receiver or data is not leading([state.value(event.receiver), data]):
+        value = value._replace(is_table=False)
+    return value.after(steps)
+
+
+def _from_callbacks(state: State, event: Event) -> set[Step]:
+    """What a function that is applied to each row brings in from outside."""
+    times = [state.times[each] for each in event.inner if each in state.times]
+    made = [cell.value for each in event.inner for cell in state.results.get(each, ())]
+    used = [each for each in made if each.is_data]
+    earlier = {step for step in steps_in(used) if step.time < min(times)}
+    return {step for step in earlier if step.learning is not Learning.PREDICTION}

@@ -1,0 +1,82 @@
+"""What the code does to data and to models, as noted beside the commands of its program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+from flake8_adaptivity.language.nodes import Origin
+from flake8_adaptivity.lower.domain.operands import NONE, Operand
+from flake8_adaptivity.lower.domain.values import Key
+
+
+class Action(Enum):
+    """The comments name an event's inputs."""
+
+    CALL = auto()  # the positional arguments
+    OPERATOR = auto()  # the operands
+    ATTRIBUTE = auto()  # the object
+    ITEM = auto()  # the object and the index
+    TURN = auto()  # what a loop goes over
+    COMPONENT = auto()  # what is unpacked
+    STRETCH = auto()  # what is sliced, or nothing for a slice in a tuple of indices
+    STORE = auto()  # the object, the index and the value
+    FIT = auto()  # the model, and the data that it starts afresh with
+    LEARN = auto()  # the model, and more data
+    PREDICT = auto()  # the model and the data
+    SCORE = auto()  # the model and the data
+
+
+class Input(NamedTuple):
+    """An operand. A container has the `items` that it held at the time, each under its key."""
+
+    operand: Operand
+    items: tuple[tuple[Key, Input], ...] = ()
+
+    @property
+    def leaves(self) -> Iterator[Input]:
+        if not self.items:
+            yield self
+        for _, item in self.items:
+            yield from item.leaves
+
+
+NOTHING = Input(NONE)
+
+
+@dataclass(eq=False, slots=True)
+class Event:
+    """`name` is a call's dotted name, an operator or an attribute.
+
+    `result` is what lowering made of it. `inner` are the events that a library's model, or a
+    callback, gave rise to meanwhile. A call `is_followed` if its result may be known from within.
+    """
+
+    action: Action
+    origin: Origin
+    name: str
+    inputs: list[Input]
+    result: Input = NOTHING
+    receiver: Input | None = None
+    keywords: dict[str, Input] = field(default_factory=dict)
+    inner: list[Event] = field(default_factory=list)
+    is_followed: bool = False
+    # Whether a library asked a query in it.
+    asks: bool = False
+
+    @property
+    def word(self) -> str:
+        """The last part of its name."""
+        return self.name.rpartition(".")[2]
+
+    @property
+    def given(self) -> list[Input]:
+        arguments = [*self.inputs, *self.keywords.values()]
+        return [self.receiver, *arguments] if self.receiver else arguments
+
+    def flag(self, keyword: str) -> bool | None:
+        """None unless the call states it."""
+        stated = self.keywords.get(keyword, NOTHING).operand.integer
+        return None if stated is None else bool(stated)

@@ -1,0 +1,206 @@
+"""Take rows and columns out of data, and store columns in it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flake8_adaptivity.holdouts import tags
+from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks.events import Event, Input
+from flake8_adaptivity.leaks.rows import Link, Move
+from flake8_adaptivity.leaks.state import Cell, Cells, State
+from flake8_adaptivity.leaks.values import NO_VALUE, Learning, Nature, Step, Value, steps_in
+from flake8_adaptivity.lower.domain.objects import List, Tuple
+from flake8_adaptivity.lower.domain.values import Known
+
+_ALL: list[str | None] = [None]
+
+
+def moved(state: State, value: Value, move: Move, event: Event) -> Value:
+    link = Link(move, (event, state.time), origin=event.origin, time=state.time)
+    return value._replace(rows=rows.extended(value.rows, link))
+
+
+def names_in(given: Input) -> list[str] | None:
+    """The texts that an index or a list may be, if it can be nothing else."""
+    atoms = [atom for leaf in given.leaves for atom in leaf.operand.value - leaf.operand.tags]
+    texts = [atom.value for atom in atoms if isinstance(atom, Known) and atom.type is str]
+    return sorted(texts) if texts and len(texts) == len(atoms) else None
+
+
+def columns(value: Value, names: list[str]) -> Value:
+    if value.nature is Nature.SUMMARY:
+        steps = frozenset((_of_columns(step, names), column) for step, column in value.steps)
+        return value._replace(steps=steps)
+    kept = [(step, column) for step, column in value.steps if column is None or column in names]
+    is_table = value.is_table and len(names) > 1
+    steps = frozenset(kept if is_table else ((step, None) for step, _ in kept))
+    return value._replace(steps=steps, columns=frozenset(names), is_table=value.is_table)
+
+
+def _of_columns(step: Step, names: list[str]) -> Step:
+    is_relation = step.learning is Learning.RELATION
+    return replace(step, columns=step.columns.union(names)) if is_relation else step
+
+
+def _unnamed_columns(value: Value, index: Value, event: Event) -> Value:
+    """A choice of columns passes on what it was made by. Predictions stay under their names."""
+    kept = (e for e in value.steps if e[1] is None or e[0].learning is not Learning.PREDICTION)
+    value = value._replace(columns=frozenset([event]), steps=frozenset(kept))
+    return value if index.is_data else value.after(steps_in([index]))
+
+
+def attribute(state: State, event: Event) -> Value | Cells:
+    (base,), name = event.inputs, "." + event.name
+    if state.has(name, "indexer"):
+        return state.cells(base.operand)
+    value = state.value(base)
+    if state.has(name, "measures_size"):
+        return NO_VALUE
+    if value.fits:
+        return value.after(value.fits)
+    if value.nature is not Nature.DATA and value.nature is not Nature.OBJECT:
+        return value
+    if state.has(name, "names_columns"):
+        chosen = {step for step, _ in value.steps if step.learning is Learning.SUPERVISED}
+        return Value(Nature.NAMES).after(chosen)
+    if state.has(name, "names_rows"):
+        return value._replace(steps=frozenset(), columns=frozenset([event]))
+    if state.has(name, "same_data"):
+        return value._replace(is_table=False)
+    if value.nature is Nature.OBJECT and value.steps:
+        return value
+    return _view(state, base, columns(value, [event.name]), event.name)
+
+
+def _view(state: State, base: Input, value: Value, column: str | None) -> Cells:
+    nature = Nature.DATA if value.nature is Nature.OBJECT else value.nature
+    return (Cell(value._replace(nature=nature), (state.cells(base.operand), column)),)
+
+
+def _is_indexer(state: State, base: Input) -> bool:
+    return any(state.has(f".{obj.key}", "indexer") for obj in base.operand.objects)
+
+
+def _axes(state: State, base: Input, value: Value, index: Input) -> tuple[Input | None, ...]:
+    """The index of the rows and that of the columns. None stands for all."""
+    if isinstance(index.operand.obj, Tuple) and index.items:
+        parts = [part for _, part in index.items]
+        first, second, *_ = [None if _is_all(state, p) else p for p in (*parts, parts[0])]
+        return first, second if len(parts) > 1 else None
+    if names_in(index) or state.value(index).nature in (Nature.NAMES, Nature.SUMMARY):
+        return None, index
+    if not value.is_table or _is_indexer(state, base):
+        return index, None
+    is_mask = state.value(index).is_data and not isinstance(index.operand.obj, List)
+    return (index, None) if is_mask and state.value(index).batch is None else (None, index)
+
+
+def _is_all(state: State, index: Input) -> bool:
+    operand = index.operand
+    is_slice = tags.SLICE in operand.value and not state.held_by(operand.expr)
+    return is_slice or bool(operand.known and operand.known.value in (None, Ellipsis))
+
+
+def item(state: State, event: Event) -> Value | Cells:
+    base, index = event.inputs
+    value, picks = state.value(base), state.value(index)
+    if value.nature in (Nature.SUMMARY, Nature.NAMES) or value.fits:
+        if picks.is_data and value.nature is Nature.SUMMARY:  # A table of statistics is looked up.
+            return picks.after(steps_in([value]))
+        texts = [name for leaf in index.leaves for name in names_in(leaf) or ()]
+        value = columns(value, texts) if texts and value.nature is Nature.SUMMARY else value
+        return value if picks.is_data else value.after(steps_in([picks]))
+    by_row, by_column = _axes(state, base, value, index)
+    names = names_in(by_column) if by_column else None
+    if by_column:
+        chooser = state.value(by_column)
+        value = columns(value, names) if names else _unnamed_columns(value, chooser, event)
+    if by_row is None:
+        return _view(state, base, value, names[0] if names and len(names) == 1 else None)
+    return _rows(state, value, by_row, event)
+
+
+def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
+    operand, picks = index.operand, state.value(index)
+    value = value._replace(nature=Nature.DATA) if value.rows else value
+    if value.batch is not None and operand.integer is not None:
+        return value._replace(columns=frozenset([event]))
+    if picks.is_data and any(path[-1].move is Move.REPEAT for path in picks.rows):
+        return moved(state, value, Move.REPEAT, event)
+    if picks.is_data and all(path[-1].move is Move.SIDE for path in picks.rows) and picks.rows:
+        # The positions, or the index, of one side of a split.
+        side = min((path[-1] for path in picks.rows), key=lambda link: link.time)
+        if all(side not in path for path in value.rows):
+            return value._replace(rows=rows.extended(value.rows, side))
+    is_one = (not operand.objects and tags.SLICE not in operand.value) or picks.batch is not None
+    value = moved(state, value, Move.SOME, event)
+    return value._replace(batch=value.batch or event) if is_one else value
+
+
+def stretch(state: State, event: Event) -> Value:
+    if not event.inputs:
+        return NO_VALUE
+    value = state.value(event.inputs[0])
+    return value if event.name else moved(state, value, Move.SOME, event)
+
+
+def turn(state: State, event: Event) -> Value:
+    value = state.value(event.inputs[0])
+    if value.has_columns:
+        return Value(Nature.NAMES)
+    nature = Nature.DATA if value.nature is Nature.OBJECT else value.nature
+    return value._replace(nature=nature, batch=value.batch or event, is_table=False)
+
+
+def component(state: State, event: Event) -> Value:
+    value = state.value(event.inputs[0])
+    if value.nature not in (Nature.DATA, Nature.OBJECT):
+        return value
+    value = value._replace(nature=Nature.DATA, columns=frozenset([event]))
+    return value if value.batch else moved(state, value, Move.UNKNOWN, event)
+
+
+def store(state: State, event: Event) -> None:
+    base, index, given = event.inputs
+    table, value = state.value(base), state.value(given)
+    by_row, by_column = _axes(state, base, table, index)
+    names = names_in(by_column) if by_column else None
+    fills_in = value.nature is Nature.SUMMARY and by_row is not None
+    steps = applied(steps_in([value]), event, fills_in)
+    is_sure = by_column is not None and all(leaf.operand.known for leaf in by_column.leaves)
+    write(state, state.cells(base.operand), names, steps, is_sure and by_row is None, value)
+
+
+def write(
+    state: State,
+    cells: Cells,
+    names: list[str] | None,
+    steps: set[Step],
+    replaces: bool = False,
+    stored: Value = NO_VALUE,
+) -> None:
+    for cell in cells:
+        old = cell.value
+        kept = (each for each in old.steps if not (replaces and each[1] in (names or ())))
+        added = ((step, name) for step in steps for name in names or _ALL)
+        new = old._replace(steps=frozenset([*kept, *added]))
+        if stored.is_data and old.nature is Nature.OBJECT and not old.kinds and not old.fits:
+            new = new._replace(nature=Nature.DATA, rows=stored.rows)  # It was empty.
+        if new != old:
+            state.change(cell, new)
+        if cell.view and steps:
+            table, column = cell.view
+            write(state, table, [column] if column else names, steps)
+
+
+def applied(steps: set[Step], event: Event, fills_in: bool) -> set[Step]:
+    """The steps of a value that now meets data."""
+    found = set()
+    for step in steps:
+        if step.learning is Learning.EXTREME and fills_in:
+            step = replace(step, learning=Learning.STATISTIC)
+        if step.learning is Learning.STATISTIC and step.applied is None:
+            step = replace(step, applied=event.origin)
+        found.add(step)
+    return found

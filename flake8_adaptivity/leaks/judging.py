@@ -1,0 +1,133 @@
+"""Which steps have learnt from the rows that a model is later scored on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from flake8_adaptivity.language.nodes import Origin, Query
+from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks.events import Action
+from flake8_adaptivity.leaks.rows import Move, Overlap, Path
+from flake8_adaptivity.leaks.state import Score, State
+from flake8_adaptivity.leaks.values import LABELS, Learning, Step, Value
+from flake8_adaptivity.leaks.walking import Walk
+from flake8_adaptivity.lower.entries import Entry
+from flake8_adaptivity.lower.subjects import Holdout, Provenance
+from flake8_adaptivity.models.loader import Models
+
+# Validation data of these kinds was set aside once, and is no fold.
+_SET_ASIDE = (Provenance.SPLIT, Provenance.NAMED_PART_OF_TRAINING, Provenance.NAME)
+
+
+class Fault(Enum):
+    """In the order of their weight."""
+
+    TRAINED = 1
+    REPEATED = 2
+    LABELS = 3
+    ROWS = 4
+
+
+class Leak(NamedTuple):
+    """The call `name` at `origin` learnt from rows of the holdout, or repeated them.
+
+    Steps of one `cause` are mended together, as are a mean and a deviation in one formula.
+    """
+
+    fault: Fault
+    overlap: Overlap
+    holdout: Holdout
+    name: str
+    origin: Origin
+    cause: Origin
+    split: Origin | None
+    fit: Origin | None
+    score: Origin
+
+
+def leaks_in(entry: Entry, models: Models) -> list[Leak]:
+    held = [each for each in entry.holdouts if each.role != "train"]
+    if entry.program is None or not entry.remarks.about or not held:
+        return []
+    state = State(entry.remarks, models)
+    walk = Walk(entry.program, state)
+    asked = {query.holdout for query, _ in walk.queries}
+    scores = [
+        (score, path, holdout)
+        for score in [*state.scores, *_unseen_scores(state, walk.queries)]
+        for path in sorted(score.rows, key=lambda path: [link.time for link in path])
+        if (holdout := rows.holdout_of(path)) and _counts(state, score, path, holdout in asked)
+    ]
+    has_test = any(holdout.role == "test" for _, _, holdout in scores)
+    has_test = has_test or any(each.role == "test" and each in asked for each in held)
+    scores.sort(key=lambda each: not each[0].is_compared)
+    return [
+        leak
+        for score, path, holdout in scores
+        if holdout.role == "test" or (not has_test and holdout.provenance in _SET_ASIDE)
+        for leak in _leaks(score, path, holdout)
+    ]
+
+
+def _unseen_scores(state: State, queries: list[tuple[Query, Value | None]]) -> Iterator[Score]:
+    """A query on rows for which no prediction was seen, as where a model is written by hand."""
+    seen = {holdout for score in state.scores for holdout in rows.holdouts_of(score.rows)}
+    for query, data in queries:
+        if data is not None and query.origin and query.holdout not in seen:
+            causes = frozenset(each for each in data.steps if each[0].rows != data.rows)
+            step = Step(Learning.PREDICTION, "", query.origin, 0, data.rows, causes=causes)
+            yield Score(step, data.rows, query.origin, False)
+
+
+def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
+    """Data that is only called a test set may have no labels, as in a competition."""
+    holdout = rows.holdout_of(path)
+    if is_asked or holdout is None:
+        return is_asked
+    if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
+        return score.is_compared or holdout in state.looked_at
+    is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
+    return is_cut_out and len(score.rows) == 1 and any(link.move is Move.SOME for link in path)
+
+
+def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
+    prediction = score.prediction
+    fits = sorted(prediction.fits, key=lambda step: step.time)
+    labels = score.labels.union(*(each.columns for each in fits))
+    split = next((link.origin for link in path if link.holdout is holdout), None)
+
+    def leak(fault: Fault, how: Overlap, name: str, origin: Origin, cause: Origin) -> Leak:
+        fit = origin if fault is Fault.TRAINED else fits[-1].origin if fits else None
+        return Leak(fault, how, holdout, name, origin, cause, split, fit, score.origin)
+
+    for fit in fits if score.is_compared else ():
+        # To score the batch that has just been learnt from is to report progress.
+        batch = fit.batch
+        is_in_step = batch and batch is prediction.batch and batch.action is Action.TURN
+        if not (is_in_step or fit.origin.span == score.origin.span) and (
+            how := _overlap(fit, path, surely=True)
+        ):
+            yield leak(Fault.TRAINED, how, fit.name, fit.origin, fit.origin)
+    if (repeat := rows.repetition(path)) and repeat.origin:
+        yield leak(Fault.REPEATED, Overlap.BEFORE_THE_SPLIT, "", repeat.origin, repeat.origin)
+    for step, column in sorted(prediction.causes, key=lambda e: (e[0].time, e[1] == LABELS)):
+        fault = _fault(step, labels, column == LABELS)
+        if fault and (how := _overlap(step, path, surely=step.learning is Learning.MODEL)):
+            yield leak(fault, how, step.name, step.origin, step.applied or step.origin)
+
+
+def _fault(step: Step, labels: frozenset[object], is_in_labels: bool) -> Fault | None:
+    if step.learning is Learning.EXTREME or (step.learning is Learning.CLUSTERS and is_in_labels):
+        return None
+    sees_labels = step.learning is Learning.SUPERVISED or not labels.isdisjoint(step.columns)
+    is_plain = step.learning in (Learning.STATISTIC, Learning.TRANSFORMER, Learning.CLUSTERS)
+    return Fault.LABELS if sees_labels and not is_plain and not is_in_labels else Fault.ROWS
+
+
+def _overlap(step: Step, held: Path, surely: bool) -> Overlap | None:
+    found = {rows.overlap(path, step.time, held, surely) for path in step.rows}
+    if Overlap.HELD_OUT in found and None in found:
+        return Overlap.BEFORE_THE_SPLIT  # They were put together with other rows.
+    return next((each for each in Overlap if each in found), None)

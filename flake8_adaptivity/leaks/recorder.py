@@ -1,0 +1,215 @@
+"""The hooks that note events while a file is lowered. They change no command and no value."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from flake8_adaptivity.holdouts.finder import HoldoutFinder
+from flake8_adaptivity.language.nodes import UNKNOWN, var
+from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input
+from flake8_adaptivity.lower.domain.frames import StackFrame
+from flake8_adaptivity.lower.domain.objects import (
+    Class,
+    Container,
+    Function,
+    Library,
+    Method,
+    Module,
+    Opaque,
+)
+from flake8_adaptivity.lower.domain.operands import Operand, constant
+from flake8_adaptivity.lower.domain.values import ANY, Item
+from flake8_adaptivity.lower.hooks import Derivation, WrittenCall
+from flake8_adaptivity.lower.interpreter import Interpreter
+from flake8_adaptivity.summaries.effects import Reach
+from flake8_adaptivity.summaries.library import Trait
+
+# Enough for a pipeline's steps, which are pairs in a list among the arguments.
+_DEEPEST_ITEMS = 3
+# So many calls of a file are executed for the sake of leaks alone. docs/assumptions.md states it.
+_MOST_FOLLOWED = 40
+
+
+@dataclass(slots=True)
+class _Running:
+    """A written call that has not returned, and how many events there were when it began."""
+
+    frame: StackFrame
+    call: WrittenCall
+    since: int
+    enters_code: bool = False
+
+
+def _input(m: Interpreter, operand: Operand, depth: int = _DEEPEST_ITEMS) -> Input:
+    """It looks past `m.read`, which would add variables to the program."""
+    items = []
+    for obj in operand.objects if depth else ():
+        if isinstance(obj, Container):
+            for key, value in m.heap.cells.get(obj, {}).items():
+                if type(key) is Item or key == ANY:
+                    name = m.builder.names.get((obj, key))
+                    item = Operand(value, var(name) if name else UNKNOWN)
+                    items.append((key, _input(m, item, depth - 1)))
+    return Input(operand, tuple(items))
+
+
+def _all_of(m: Interpreter, operands: list[Operand]) -> Input:
+    items = tuple((Item(at), _input(m, each)) for at, each in enumerate(operands))
+    return Input(NOTHING.operand, items)
+
+
+def _may_be_data(operand: Operand) -> bool:
+    return any(isinstance(obj, Opaque) and obj.defaults is None for obj in operand.objects)
+
+
+def _dotted(call: WrittenCall) -> str:
+    owner = next((obj.dotted for obj in call.head.objects if obj.dotted), "")
+    if call.is_method:
+        return f"{owner}.{call.name}"
+    return owner if isinstance(call.head.obj, Library) else f"{owner}.__call__"
+
+
+class Recorder(HoldoutFinder):
+    """Idle in marked code, whose calls may be replaced by their bounds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._events: list[Event] = []
+        self._running: list[_Running] = []
+        self._followed = 0
+
+    def on_program(self) -> None:
+        super().on_program()
+        self._events, self._running = [], []
+
+    def _note(self, m: Interpreter, event: Event) -> Operand:
+        self._events.append(event)
+        return m.builder.remark(event, event.result.operand)
+
+    def _simple(
+        self, m: Interpreter, action: Action, name: str, inputs: list[Operand], result: Operand
+    ) -> Operand:
+        if not m.follows_rows:
+            return result
+        given = [_input(m, each) for each in inputs]
+        return self._note(m, Event(action, m.origin, name, given, Input(result)))
+
+    def before_call(self, m: Interpreter, call: WrittenCall) -> None:
+        super().before_call(m, call)
+        self._running.append(_Running(m.frame, call, len(self._events)))
+
+    def on_parameters(
+        self, m: Interpreter, function: Function, values: dict[str, Operand]
+    ) -> dict[str, Operand]:
+        if self._running and (running := self._running[-1]).frame is m.frame:
+            is_callback = any(function in each.objects for each in running.call.given.all)
+            running.enters_code |= not is_callback
+        return super().on_parameters(m, function, values)
+
+    def after_call(self, m: Interpreter, call: WrittenCall, result: Operand) -> Operand:
+        result, running = super().after_call(m, call, result), self._running.pop()
+        head = call.head
+        if not m.follows_rows or (call.is_method and isinstance(head.obj, Container)):
+            return result
+        is_own = running.enters_code or isinstance(head.obj, Class)
+        name = call.name if is_own else _dotted(call)
+        event = Event(Action.CALL, m.origin, name, [_input(m, a) for a in call.given.positional])
+        event.keywords = {key: _input(m, value) for key, value in call.given.keywords.items()}
+        if not isinstance(head.obj, (Library, Module, Function, Class, Method)):
+            event.receiver = Input(head)
+        event.result = _input(m, result, 1)
+        event.is_followed = is_own or name.startswith("builtins.")
+        event.inner = [] if is_own else self._events[running.since :]
+        event.asks = bool(event.inner) and len(m.builder.queries) > call.queries_before
+        return self._note(m, event)
+
+    def on_operator(
+        self,
+        m: Interpreter,
+        operator: str,
+        operands: list[Operand],
+        result: Operand,
+        site: Hashable,
+    ) -> Operand:
+        since = len(self._events)
+        result = super().on_operator(m, operator, operands, result, site)
+        if not m.follows_rows or m.frame.model is not None or not any(map(_may_be_data, operands)):
+            return result
+        given = [_input(m, each) for each in operands]
+        event = Event(Action.OPERATOR, m.origin, operator, given, Input(result))
+        event.inner = self._events[since:]
+        return self._note(m, event)
+
+    def on_attribute(self, m: Interpreter, base: Operand, name: str, result: Operand) -> Operand:
+        result = super().on_attribute(m, base, name, result)
+        if m.frame.model is not None or not _may_be_data(base):
+            return result
+        return self._simple(m, Action.ATTRIBUTE, name, [base], result)
+
+    def on_item(
+        self, m: Interpreter, base: Operand, index: Operand, result: Operand, iterating: bool
+    ) -> Operand:
+        result = super().on_item(m, base, index, result, iterating)
+        if not _may_be_data(base):
+            return result
+        if iterating:
+            action = Action.COMPONENT if index.known else Action.TURN
+            return self._simple(m, action, "", [base], result)
+        is_written = m.frame.model is None
+        return self._simple(m, Action.ITEM, "", [base, index], result) if is_written else result
+
+    def on_derive(
+        self, m: Interpreter, how: Derivation, sources: list[Operand], result: Operand
+    ) -> Operand:
+        result = super().on_derive(m, how, sources, result)
+        if how is Derivation.WRITTEN_SLICE and m.frame.model is None:
+            is_whole = all(end.is_none for end in sources[1:])
+            return self._simple(m, Action.STRETCH, "all" * is_whole, sources[:1], result)
+        if how is Derivation.SLICE_INDEX and not all(end.is_none for end in sources):
+            return self._simple(m, Action.STRETCH, "", [], result)
+        return result
+
+    def on_store(self, m: Interpreter, base: Operand, key: Operand | str, value: Operand) -> None:
+        if m.frame.model is None and _may_be_data(base):
+            index = constant(key) if isinstance(key, str) else key
+            self._simple(m, Action.STORE, "", [base, index, value], NOTHING.operand)
+
+    def on_learn(self, m: Interpreter, model: Operand, data: list[Operand], afresh: bool) -> None:
+        action = Action.FIT if afresh else Action.LEARN
+        self._simple(m, action, self._calling(), [model, *data[:2]], NOTHING.operand)
+
+    def on_predict(
+        self, m: Interpreter, model: Operand | None, data: list[Operand], result: Operand
+    ) -> Operand:
+        if not m.follows_rows:
+            return result
+        # A layer is trained with the network that holds it.
+        heads = [each.call.head for each in self._running[-1:] if model]
+        networks = [h for h in heads if h.obj and m.models.has_trait(h.obj.dotted, "network")]
+        inputs = [_all_of(m, [model, *networks] if model else []), *(_input(m, d) for d in data)]
+        return self._note(m, Event(Action.PREDICT, m.origin, "", inputs, Input(result)))
+
+    def on_score(self, m: Interpreter, models: list[Operand], data: Operand) -> None:
+        if m.follows_rows:
+            inputs = [_all_of(m, models), _input(m, data)]
+            self._note(m, Event(Action.SCORE, m.origin, "", inputs))
+
+    def _calling(self) -> str:
+        return _dotted(self._running[-1].call) if self._running else ""
+
+    def must_execute(self, m: Interpreter, reach: Reach) -> bool:
+        """Data is prepared once, so a helper in a loop is left to its summary."""
+        if not m.follows_rows or self._followed >= _MOST_FOLLOWED:
+            return False
+        is_needed = self._may_leak(m, reach)
+        self._followed += is_needed
+        return is_needed
+
+    def _may_leak(self, m: Interpreter, reach: Reach) -> bool:
+        names = ["." + name for name in reach.methods]
+        if any(m.models.has_trait(name, "backpropagates") for name in names):
+            return bool(self.pools)
+        if m.builder.allocation_scope.since is not None or Trait.PREDICTS in reach.traits:
+            return False
+        return any(m.models.has_trait(name, "prepares_data") for name in names)

@@ -1,0 +1,130 @@
+"""Sets of rows, each known by the way to it from a source, and when two of them share a row."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from flake8_adaptivity.language.nodes import Origin
+from flake8_adaptivity.lower.subjects import Holdout, Provenance
+
+
+class Move(Enum):
+    SOURCE = auto()
+    SOME = auto()  # a slice, a mask or a sample
+    UNKNOWN = auto()  # by code that may give any rows, or other data altogether
+    SIDE = auto()  # one side of a split
+    REPEAT = auto()  # rows are repeated, or made up from others
+    ROLE = auto()  # the same rows, which are known from here on to be held out
+
+
+@dataclass(frozen=True, slots=True)
+class Draw:
+    """What decides the rows of a split. `seed` is None if the code gives one that is not known."""
+
+    seed: Hashable
+    share: float | None
+    options: Hashable
+    is_random: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One move on the way. Equal links give the same rows of the same data."""
+
+    move: Move
+    key: Hashable
+    side: int = 0
+    holdout: Holdout | None = field(default=None, compare=False)
+    origin: Origin | None = field(default=None, compare=False)
+    time: int = field(default=0, compare=False)
+
+
+Path = tuple[Link, ...]
+Rows = frozenset[Path]
+NO_ROWS: Rows = frozenset()
+
+
+class Overlap(Enum):
+    """How some rows come to share a row with held-out ones."""
+
+    BEFORE_THE_SPLIT = auto()
+    HELD_OUT = auto()
+    OTHER_SPLIT = auto()
+
+
+def extended(rows: Rows, link: Link) -> Rows:
+    return frozenset((*path, link) for path in rows)
+
+
+def holdout_of(path: Path) -> Holdout | None:
+    return next((link.holdout for link in reversed(path) if link.holdout), None)
+
+
+def holdouts_of(rows: Rows) -> set[Holdout]:
+    return {holdout for path in rows if (holdout := holdout_of(path))}
+
+
+def is_drawn(link: Link) -> bool:
+    """Whether it takes a share of the rows, whatever they hold."""
+    by_split = link.holdout is not None and link.holdout.provenance is Provenance.SPLIT
+    return link.move is Move.SIDE or by_split
+
+
+def is_within(part: Path, whole: Path) -> bool:
+    """Whether the code shows that each of these rows is one of those."""
+    rest = part[len(whole) :]
+    return part[: len(whole)] == whole and all(link.move is not Move.UNKNOWN for link in rest)
+
+
+def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
+    """Whether rows that were `seen` at that time include some that are `held` out.
+
+    Unless `surely`, what unknown code makes of some data is taken to be rows of that data.
+    """
+    shared = 0
+    while shared < min(len(seen), len(held)) and seen[shared] == held[shared]:
+        shared += 1
+    own, other = seen[shared:], held[shared:]
+    if not shared or (surely and any(link.move is Move.UNKNOWN for link in (*own, *other))):
+        return None
+    if surely and not own and [link.move for link in other] == [Move.ROLE]:
+        return None  # Two objects were made alike, and may differ in what we do not see.
+    if all(link.move is Move.REPEAT for link in own):
+        is_held = all(link.holdout is None for link in other)
+        return Overlap.HELD_OUT if is_held else Overlap.BEFORE_THE_SPLIT
+    if not other:
+        return Overlap.HELD_OUT
+    if own[0].move is other[0].move is Move.SIDE:
+        return Overlap.OTHER_SPLIT if _sides_overlap(own[0], other[0]) else None
+    # Rows that were picked before a split fall on both of its sides.
+    drawn = next((link for link in other if link.move is not Move.REPEAT), None)
+    is_earlier = drawn and drawn.move is Move.SIDE and time < drawn.time
+    return Overlap.BEFORE_THE_SPLIT if is_earlier and not surely else None
+
+
+def _sides_overlap(seen: Link, held: Link) -> bool:
+    first, second = seen.key, held.key
+    assert isinstance(first, Draw)
+    assert isinstance(second, Draw)
+    if first == second or not (first.is_random or second.is_random):
+        return False
+    if first.seed is None or second.seed is None:
+        return False
+    if (first.seed, first.options) != (second.seed, second.options):
+        return True
+    # One shuffle is cut in two places, and the held-out rows come first in it.
+    return bool(first.share and second.share and second.share > first.share)
+
+
+def repetition(held: Path) -> Link | None:
+    """The move that repeats rows, if a later one deals the copies out to different sides."""
+    repeat, is_divided = None, False
+    for link in held:
+        if link.move is Move.REPEAT and not is_divided:
+            repeat = repeat or link
+        is_divided = is_divided or bool(repeat and link.move in (Move.SIDE, Move.SOME))
+        if repeat and is_divided and link.holdout is holdout_of(held):
+            return repeat
+    return None

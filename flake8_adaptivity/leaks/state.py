@@ -1,0 +1,189 @@
+"""What each variable of a program holds, at one point of a walk through it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, cast
+
+from flake8_adaptivity.holdouts import tags
+from flake8_adaptivity.language.nodes import Expr, Op, Origin, Var
+from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks.events import Event, Input
+from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows
+from flake8_adaptivity.leaks.values import (
+    NO_COLUMNS,
+    NO_VALUE,
+    Columns,
+    Learning,
+    Nature,
+    Step,
+    Value,
+    one_of,
+    together,
+)
+from flake8_adaptivity.lower.domain.objects import Instance, Opaque
+from flake8_adaptivity.lower.domain.operands import Operand
+from flake8_adaptivity.lower.domain.values import ANY
+from flake8_adaptivity.lower.emit.builder import Remarks
+from flake8_adaptivity.lower.subjects import Holdout, Provenance
+from flake8_adaptivity.models.loader import Models, Trait
+
+_STATISTICS = (Learning.STATISTIC, Learning.EXTREME)
+
+
+@dataclass(eq=False, slots=True)
+class Cell:
+    """One object, which all its aliases see changed. A column is a `view` of its table."""
+
+    value: Value
+    view: tuple[Cells, str | None] | None = None
+
+
+Cells = tuple[Cell, ...]
+
+
+class Score(NamedTuple):
+    """A prediction on some rows. Unless it `is_compared` with labels, it may be only shown."""
+
+    prediction: Step
+    rows: Rows
+    origin: Origin
+    is_compared: bool
+    labels: Columns = NO_COLUMNS
+
+
+class State:
+    def __init__(self, remarks: Remarks, models: Models) -> None:
+        self.remarks = remarks
+        self.models = models
+        self.time = 0
+        self.variables: dict[str, Cells] = {}
+        self.results: dict[Hashable, Cells] = {}
+        # When each event happened, and what each variable and cell held before the present branch.
+        self.times: dict[Event, int] = {}
+        self.old_variables: dict[str, Cells] = {}
+        self.old_values: dict[Cell, Value] = {}
+        self.scores: list[Score] = []
+        # The holdouts whose labels are used after a prediction, and the latest rows of each.
+        self.looked_at: set[Holdout] = set()
+        self.latest: dict[Hashable, Value] = {}
+        # The loss whose gradient the next step of an optimizer follows, and where it was taken.
+        self.gradient: tuple[Value, Event] | None = None
+        self._unseen: dict[Hashable, Cell] = {}
+
+    def has(self, name: str, trait: Trait) -> bool:
+        return self.models.has_trait(name, trait)
+
+    def assign(self, name: str, cells: Cells) -> None:
+        self.old_variables.setdefault(name, self.variables.get(name, ()))
+        self.variables[name] = cells
+
+    def change(self, cell: Cell, value: Value) -> None:
+        self.old_values.setdefault(cell, cell.value)
+        cell.value = value
+
+    def held_by(self, expr: Expr) -> Cells:
+        """The objects that an expression may be. Those that it merely depends on do not count."""
+        if (mark := self.remarks.about.get(id(expr))) is not None:
+            return (
+                self.results.get(mark, ())
+                if type(mark) is Event
+                else self.held_by(cast(Expr, mark))
+            )
+        if type(expr) is Var:
+            return self.variables.get(expr.name, ())
+        if type(expr) is Op and expr.operands:
+            if expr.operator == "also":
+                return self.held_by(expr.operands[0])
+            if expr.operator == "either":
+                return tuple({cell: None for each in expr.operands for cell in self.held_by(each)})
+        return ()
+
+    def cells(self, operand: Operand) -> Cells:
+        """An object whose making was not seen is a source of its own."""
+        if operand.known is not None:
+            return ()
+        found = self.held_by(operand.expr)
+        if found or not operand.objects:
+            return found
+        obj = operand.objects[0]
+        if not isinstance(obj, (Opaque, Instance)) or obj.defaults is not None:
+            return ()
+        if obj not in self._unseen:
+            known = [self.latest[each] for each in _held(operand) if each in self.latest]
+            nature = Nature.OBJECT if isinstance(obj, Instance) or obj.dotted else Nature.DATA
+            self._unseen[obj] = Cell(known[0] if known else source(obj, nature))
+        return (self._unseen[obj],)
+
+    def value(self, given: Input) -> Value:
+        if given.items:
+            value = together([self._item(key == ANY, item) for key, item in given.items])
+        else:
+            cells = self.cells(given.operand)
+            value = cells[0].value if len(cells) == 1 else one_of([c.value for c in cells])
+        return self.with_role(value, given.operand) if given.operand.tags else value
+
+    def _item(self, is_one_of_many: bool, item: Input) -> Value:
+        value = self.value(item)
+        if not is_one_of_many:
+            return value
+        if value.batch is not None:
+            return value._replace(batch=None)
+        # Each of them is one example, and has been measured by itself.
+        own = {e for e in value.steps if e[0].learning in _STATISTICS and e[0].rows == value.rows}
+        return value._replace(steps=value.steps - own)
+
+    def with_role(self, value: Value, operand: Operand) -> Value:
+        """Let the rows show that lowering takes them for a holdout."""
+        held = _held(operand)
+        if (
+            not held
+            or (value.fits and not value.is_data)
+            or value.nature in (Nature.SUMMARY, Nature.NAMES)
+        ):
+            return value
+        holdout = held[0]
+        if not value.rows:
+            value = self.latest.get(holdout) or source(holdout, Nature.DATA)
+        roles = {tag.holdout.role for tag in operand.tags if tag.holdout and tag.part in tags.DATA}
+        if len(roles) > 1:
+            value = value._replace(is_doubtful=True)
+        moved = {path: _as_holdout(path, holdout) for path in value.rows}
+        if any(old is not new for old, new in moved.items()):
+            steps = frozenset((_moved(step, moved), column) for step, column in value.steps)
+            value = value._replace(nature=Nature.DATA, rows=frozenset(moved.values()), steps=steps)
+        is_whole = value.batch is None and not value.predictions
+        if is_whole and any(tag.part in ("features", "both") for tag in operand.tags):
+            self.latest[holdout] = value
+        return value
+
+
+def source(key: Hashable, nature: Nature) -> Value:
+    path = (Link(Move.SOURCE, key),)
+    return NO_VALUE._replace(nature=nature, rows=frozenset([path]), columns=frozenset([key]))
+
+
+def _held(operand: Operand) -> list[Holdout]:
+    found = {t.holdout for t in operand.tags if t.holdout and t.part in tags.ROWS}
+    return sorted((each for each in found if each.role != "train"), key=lambda each: each.serial)
+
+
+def _as_holdout(path: Path, holdout: Holdout) -> Path:
+    """Unless rows were picked out for it, it need not lie within what it was made from."""
+    last, known = path[-1], rows.holdout_of(path)
+    is_picked = last.move in (Move.SOME, Move.UNKNOWN)
+    if any(link.holdout is holdout for link in path) or (known and not is_picked):
+        return path
+    if last.move is Move.SIDE or (known and holdout.by_name and holdout.role == known.role):
+        return path
+    if last.move is Move.UNKNOWN and holdout.provenance is Provenance.SPLIT:
+        path = (*path[:-1], replace(last, move=Move.SOME))
+    link = Link(Move.ROLE, holdout, holdout=holdout, origin=last.origin)
+    return (*path, link) if is_picked else (replace(link, key=(holdout, path)),)
+
+
+def _moved(step: Step, moved: dict[Path, Path]) -> Step:
+    if step.rows.isdisjoint(moved):
+        return step
+    return replace(step, rows=frozenset(moved.get(path, path) for path in step.rows))

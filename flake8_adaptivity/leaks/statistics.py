@@ -1,0 +1,73 @@
+"""Statistics that the code works out itself, such as a column's mean."""
+
+from __future__ import annotations
+
+from flake8_adaptivity.leaks.events import Event
+from flake8_adaptivity.leaks.indexing import names_in
+from flake8_adaptivity.leaks.splitting import axis_of
+from flake8_adaptivity.leaks.state import State, source
+from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value
+from flake8_adaptivity.lower.domain.objects import Function, Library
+from flake8_adaptivity.lower.domain.values import Item
+from flake8_adaptivity.syntax import tree
+
+
+def _learning(state: State, name: str) -> Learning | None:
+    if state.has(name, "relates_columns"):
+        return Learning.RELATION
+    if state.has(name, "statistic"):
+        return Learning.STATISTIC
+    return Learning.EXTREME if state.has(name, "extreme") else None
+
+
+def _handed(state: State, event: Event) -> str | None:
+    """The statistic that a call is told to take, by name or as a function."""
+    names: list[str] = []
+    for leaf in (leaf for each in event.given[1:] for leaf in each.leaves):
+        obj = leaf.operand.obj
+        if isinstance(obj, Function) and obj.scope.model is None:
+            nodes = tree.nodes_in(obj.definition.body.statements)
+            names += [node.name for node in nodes if isinstance(node, tree.Attribute)]
+        else:
+            names.append(obj.dotted if isinstance(obj, Library) else leaf.operand.text or "")
+    found = (name.rpartition(".")[2] for name in names)
+    return next((name for name in found if state.has("." + name, "statistic")), None)
+
+
+def _texts(event: Event) -> list[str]:
+    given = [*event.inputs, *event.keywords.values()]
+    keys = [key.which for each in given for key, _ in each.items if isinstance(key, Item)]
+    named = [name for each in given for name in names_in(each) or ()]
+    return [*named, *(key for key in keys if isinstance(key, str))]
+
+
+def grouped(event: Event, data: Value, others: list[Value]) -> Value:
+    keys = frozenset(_texts(event)).union(*(each.columns for each in others if each.is_data))
+    return data._replace(grouping=keys)
+
+
+def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
+    """The result of a call, if it takes a statistic."""
+    name, learning = event.word, _learning(state, event.name)
+    is_mapped = learning is None and state.has(event.name, "maps_columns")
+    if is_mapped and (data.grouping is not None or data.has_columns):
+        name = _handed(state, event) or ""
+        learning = Learning.STATISTIC if name else None
+    if learning is None or not data.rows:
+        return None
+    position = None if state.has(event.name, "takes_a_level") else int(event.receiver is None)
+    is_by_row = axis_of(event, None if is_mapped else position) == -1
+    if is_by_row or data.is_window or data.batch is not None:
+        return data._replace(is_window=False, grouping=None)
+    columns = data.columns
+    if learning is Learning.RELATION or (
+        data.grouping is not None and learning is Learning.STATISTIC
+    ):
+        learning = Learning.RELATION
+        columns = columns.union(data.grouping or (), _texts(event), *(v.columns for v in others))
+    step = Step(learning, name, event.origin, state.time, data.rows, columns)
+    if is_mapped and not state.has(event.name, "aggregates"):
+        return data._replace(grouping=None).after([step])
+    summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=data.is_table)
+    kept = [each for each, _ in data.steps if data.nature is Nature.SUMMARY]
+    return summary.after([step, *kept, *data.predictions])

@@ -1,0 +1,168 @@
+"""Fit estimators, follow gradients, predict, and see predictions meet their labels."""
+
+from __future__ import annotations
+
+from flake8_adaptivity.leaks.events import Action, Event, Input
+from flake8_adaptivity.leaks.rows import holdouts_of
+from flake8_adaptivity.leaks.state import Cells, Score, State
+from flake8_adaptivity.leaks.values import (
+    LABELS,
+    NO_STEPS,
+    NO_VALUE,
+    Learning,
+    Nature,
+    Step,
+    Value,
+    steps_in,
+    together,
+)
+from flake8_adaptivity.lower.domain.objects import Dict, Tuple
+from flake8_adaptivity.lower.domain.values import Item
+
+
+def _arguments(state: State, inputs: list[Input]) -> list[Value]:
+    """The features and then the labels, out of arguments that may be packed in tuples and dicts."""
+    found: list[Value] = []
+    for each in inputs:
+        if isinstance(each.operand.obj, Dict):
+            named = [(k, v) for k, v in each.items if isinstance(k, Item)]
+            for trait in ("takes_features", "takes_labels"):
+                given = [v for k, v in named if state.has(f".{k.which}", trait)]
+                found += _arguments(state, given)
+        elif isinstance(each.operand.obj, Tuple):
+            found += _arguments(state, [item for _, item in each.items])
+        else:
+            found.append(state.value(each))
+    return found
+
+
+def _cells(state: State, model: Input) -> Cells:
+    return tuple({cell: None for leaf in model.leaves for cell in state.cells(leaf.operand)})
+
+
+def fit(state: State, event: Event) -> None:
+    cells = _cells(state, event.inputs[0])
+    if state.gradient and state.has(event.name, "follows_gradient"):
+        _descend(state, cells, *state.gradient)
+    else:
+        learn(state, event, cells, _arguments(state, event.inputs[1:]), event.action is Action.FIT)
+
+
+def learn(state: State, event: Event, cells: Cells, given: list[Value], afresh: bool) -> None:
+    for cell in cells:
+        model = cell.value
+        # An estimator may have been built from its data.
+        data = given[0] if given else model if afresh and model.is_data else NO_VALUE
+        is_filled = model.is_data and not afresh and not state.has(event.name, "trains")
+        if not data.rows or is_filled or (data.fits and not data.is_data):
+            continue
+        labels = given[1] if len(given) > 1 and given[1].rows else None
+        steps: set[tuple[Step, str | None]] = {(step, None) for step in _lessons([data])}
+        steps |= {(step, LABELS) for step in _lessons([labels] if labels else [])}
+        fits = set()
+        for learning, name in _learnings(state, model.kinds):
+            columns = labels.columns if labels else frozenset()
+            step = Step(learning, name or event.word, event.origin, state.time, data.rows, columns)
+            step.batch = data.batch
+            if learning is Learning.MODEL:
+                step.rows = frozenset() if data.is_doubtful else data.rows
+                fits.add(step)
+            elif data.batch is None:
+                steps.add((step, None))
+        old = NO_VALUE if afresh else model
+        new = Value(Nature.OBJECT, steps=old.steps | steps, kinds=model.kinds, fits=old.fits | fits)
+        state.change(cell, new)
+
+
+def _lessons(values: list[Value]) -> set[Step]:
+    return {step for step in steps_in(values) if step.learning is not Learning.PREDICTION}
+
+
+def _learnings(state: State, kinds: frozenset[str]) -> list[tuple[Learning, str]]:
+    """What an estimator learns. A pipeline learns what each of its parts does."""
+    found: dict[Learning, str] = {}
+    for kind in sorted(kinds) or [""]:
+        if state.has(kind, "learns_nothing"):
+            continue
+        if state.has(kind, "learns_from_labels"):
+            found.setdefault(Learning.SUPERVISED, kind.rpartition(".")[2])
+        if state.has(kind, "finds_clusters"):
+            found.setdefault(Learning.CLUSTERS, kind.rpartition(".")[2])
+        elif state.has(kind, "learns_from_rows"):
+            found.setdefault(Learning.TRANSFORMER, kind.rpartition(".")[2])
+        elif not state.has(kind, "repeats_rows"):
+            found.setdefault(Learning.MODEL, "")
+    return list(found.items())
+
+
+def _descend(state: State, cells: Cells, loss: Value, event: Event) -> None:
+    """An optimizer's step teaches its own networks the rows whose labels are in the loss."""
+    for prediction, rows in loss.compares:
+        for cell in () if prediction.model.isdisjoint(cells) else cells:
+            step = Step(Learning.MODEL, event.word, event.origin, state.time, rows)
+            step.batch, model = prediction.batch, cell.value
+            taught = frozenset((each, None) for each, _ in prediction.causes)
+            state.change(cell, model._replace(steps=model.steps | taught, fits=model.fits | {step}))
+
+
+def _prediction(state: State, event: Event, model: Input, data: Value) -> Step:
+    cells = _cells(state, model)
+    estimator = together([cell.value for cell in cells])
+    causes = frozenset(e for e in estimator.steps if e[0].learning is not Learning.PREDICTION)
+    causes |= {(step, None) for step in _lessons([data])}
+    step = Step(Learning.PREDICTION, "", event.origin, state.time, data.rows, data.columns)
+    step.causes, step.fits, step.batch = causes, estimator.fits, data.batch
+    step.model = frozenset(cells)
+    return step
+
+
+def predict(state: State, event: Event) -> Value:
+    model, *inputs = event.inputs
+    data = together([state.value(each) for each in inputs])
+    if data.predictions and not model.items:
+        return data
+    step = _prediction(state, event, model, data)
+    if holdouts_of(data.rows):
+        state.scores.append(Score(step, data.rows, event.origin, False))
+    value = data._replace(steps=NO_STEPS, columns=frozenset([event]), is_table=False)
+    earlier = [each for each in data.predictions if each.batch and each.batch is data.batch]
+    return value.after([step, *earlier, *step.fits, *(each for each, _ in step.causes)])
+
+
+def score(state: State, event: Event) -> None:
+    model, given = event.inputs
+    data = next((each for each in _arguments(state, [given]) if each.rows), NO_VALUE)
+    is_fitting = any(cell.value.steps and not cell.value.fits for cell in _cells(state, model))
+    if holdouts_of(data.rows) and not is_fitting:
+        step = _prediction(state, event, model, data)
+        state.scores.append(Score(step, data.rows, event.origin, True))
+
+
+def confirm(state: State, event: Event) -> None:
+    """A library has scored the predictions that it made within a call."""
+    made = [each for each in state.scores if each.origin.span is event.origin.span]
+    state.scores += [each._replace(is_compared=True) for each in made if not each.is_compared]
+
+
+def meet(state: State, event: Event, values: list[Value], result: Value) -> Value:
+    """Note the predictions that a call or an operator is given beside the labels of their rows."""
+    guesses = [each for each in values if each.steps and each.predictions]
+    if not guesses and not state.scores:
+        return result
+    truths = [each for each in values if each.is_data and not each.predictions]
+    if not event.inner:
+        shown = {score.prediction.columns for score in state.scores[-1:]}
+        for truth in (each for each in truths if each.columns not in shown):
+            state.looked_at |= holdouts_of(truth.rows)
+    compares = set()
+    for guess, truth in ((guess, truth) for guess in guesses for truth in truths):
+        held, labelled = holdouts_of(guess.rows), holdouts_of(truth.rows)
+        if held.isdisjoint(labelled) and (held or labelled):
+            continue
+        for prediction in (each for each in guess.predictions if each.columns != truth.columns):
+            compares.add((prediction, frozenset() if guess.is_doubtful else guess.rows))
+            if held and not guess.compares:
+                state.scores.append(
+                    Score(prediction, guess.rows, event.origin, True, truth.columns)
+                )
+    return result._replace(compares=result.compares | compares) if compares else result

@@ -1,0 +1,144 @@
+"""What is known of a value: its rows, and the steps that learnt from rows and went into it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple
+
+from flake8_adaptivity.language.nodes import Origin
+from flake8_adaptivity.leaks.events import Event
+from flake8_adaptivity.leaks.rows import NO_ROWS, Rows, holdouts_of
+
+Columns = frozenset[Hashable]
+NO_COLUMNS: Columns = frozenset()
+# The column under which a model keeps the steps that went into its labels.
+LABELS = "<labels>"
+
+
+class Learning(Enum):
+    STATISTIC = auto()
+    # A least, greatest or commonest value. It counts once it scales or fills in.
+    EXTREME = auto()
+    # A statistic that relates columns, and so sees the labels if they are among them.
+    RELATION = auto()
+    TRANSFORMER = auto()
+    CLUSTERS = auto()  # which may serve as the labels
+    SUPERVISED = auto()  # a transformer that is told the labels
+    MODEL = auto()
+    PREDICTION = auto()
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """Something learnt from `rows`, by the call `name`. `columns` are its input, or its labels.
+
+    `applied` is where a statistic first meets data. Of a prediction, `causes` are the steps behind
+    the model and the data, and `fits` the model's own. `batch` is as in `Value`.
+    """
+
+    learning: Learning
+    name: str
+    origin: Origin
+    time: int
+    rows: Rows
+    columns: Columns = NO_COLUMNS
+    applied: Origin | None = None
+    batch: Event | None = None
+    causes: Steps = frozenset()
+    fits: frozenset[Step] = frozenset()
+    model: frozenset[Hashable] = frozenset()
+
+
+# Each with the column of a table that it went into, or None for all of them.
+Steps = frozenset[tuple[Step, str | None]]
+NO_STEPS: Steps = frozenset()
+
+
+class Nature(IntEnum):
+    """Of a call's inputs, the first of the highest nature gives the result its rows."""
+
+    NOTHING = 0
+    NAMES = 1  # the names of columns
+    OBJECT = 2  # what a class made out of no data: an estimator, or perhaps a data set
+    SUMMARY = 3  # a statistic
+    DATA = 4
+
+
+class Value(NamedTuple):
+    """`columns` are names or, where the code gives none, the selection that picked them.
+
+    `batch` is what took one row or batch of them. A value `is_doubtful` if it may as well have
+    held-out rows as others. `grouping` has the columns that its rows are grouped by. An estimator
+    has the `kinds` of all its parts and its `fits`, and a loss the rows that it `compares`.
+    """
+
+    nature: Nature = Nature.NOTHING
+    rows: Rows = NO_ROWS
+    steps: Steps = NO_STEPS
+    columns: Columns = NO_COLUMNS
+    is_table: bool = False
+    batch: Event | None = None
+    is_doubtful: bool = False
+    grouping: Columns | None = None
+    is_window: bool = False
+    kinds: frozenset[str] = frozenset()
+    fits: frozenset[Step] = frozenset()
+    compares: frozenset[tuple[Step, Rows]] = frozenset()
+
+    @property
+    def is_data(self) -> bool:
+        return self.nature is Nature.DATA
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether it is a table, and more than one named column of one."""
+        is_one = len(self.columns) == 1 and all(isinstance(each, str) for each in self.columns)
+        return self.is_table and not is_one
+
+    @property
+    def predictions(self) -> list[Step]:
+        return [step for step, _ in self.steps if step.learning is Learning.PREDICTION]
+
+    def after(self, steps: Iterable[Step], column: str | None = None) -> Value:
+        return self._replace(steps=self.steps.union((step, column) for step in steps))
+
+
+NO_VALUE = Value()
+
+
+def steps_in(values: Iterable[Value]) -> set[Step]:
+    return {step for value in values for step, _ in value.steps}
+
+
+def leading(values: list[Value]) -> Value:
+    return max(values, key=lambda each: each.nature, default=NO_VALUE)
+
+
+def together(values: list[Value]) -> Value:
+    """Values side by side, such as features and labels: the rows of one, and the steps of all."""
+    first = leading(values)
+    if len(values) < 2:
+        return first
+    return first._replace(
+        steps=NO_STEPS.union(*(each.steps for each in values)),
+        kinds=first.kinds.union(*(each.kinds for each in values)),
+        fits=first.fits.union(*(each.fits for each in values)),
+        compares=first.compares.union(*(each.compares for each in values)),
+    )
+
+
+def one_of(values: list[Value]) -> Value:
+    merged = together(values)
+    rivals = [each for each in values if each.nature is merged.nature]
+    if all(each.rows == merged.rows for each in rivals):
+        return merged
+    roles = {frozenset(h.role for h in holdouts_of(each.rows)) for each in rivals}
+    return merged._replace(
+        rows=NO_ROWS.union(*(each.rows for each in rivals)),
+        is_doubtful=len(roles) > 1
+        or any(each.is_doubtful for each in rivals)
+        or any(a != b and a[: len(b)] == b for x in rivals for a in x.rows for b in merged.rows)
+        or any(a != b and b[: len(a)] == a for x in rivals for a in x.rows for b in merged.rows),
+    )

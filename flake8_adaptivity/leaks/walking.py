@@ -1,0 +1,100 @@
+"""Walk through a program once, in the order of a run, and carry out its events.
+
+A loop's body is taken once, so a model that is scored on some rows and then learns from them is
+clean. After a branch, a variable holds what either way left in it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import cast
+
+from flake8_adaptivity.language.nodes import TRUE, Assign, Block, Call, If, Program, Query, While
+from flake8_adaptivity.leaks import calls, indexing, training
+from flake8_adaptivity.leaks.events import Action, Event
+from flake8_adaptivity.leaks.state import Cell, Cells, State
+from flake8_adaptivity.leaks.values import Value, one_of
+
+_ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
+    Action.CALL: calls.call,
+    Action.OPERATOR: calls.operator,
+    Action.ATTRIBUTE: indexing.attribute,
+    Action.ITEM: indexing.item,
+    Action.TURN: indexing.turn,
+    Action.COMPONENT: indexing.component,
+    Action.STRETCH: indexing.stretch,
+    Action.STORE: indexing.store,
+    Action.FIT: training.fit,
+    Action.LEARN: training.fit,
+    Action.PREDICT: training.predict,
+    Action.SCORE: training.score,
+}
+
+
+class Walk:
+    """`queries` are those met, each with the latest rows of its holdout."""
+
+    def __init__(self, program: Program, state: State) -> None:
+        self.state = state
+        self.queries: list[tuple[Query, Value | None]] = []
+        self._flags = program.flags
+        self._block(program.body)
+
+    def _block(self, block: Block) -> None:
+        state = self.state
+        remarks = state.remarks.before.get(id(block), {})
+        for at, command in enumerate(block):
+            if at in remarks:
+                self._events(remarks[at])
+            if type(command) is Assign:
+                cells = state.held_by(command.value)
+                if cells or command.target in state.variables:
+                    state.assign(command.target, cells)
+            elif type(command) is If:
+                self._branch(command)
+            elif type(command) is While:
+                self._block(command.body)
+            elif type(command) is Call:
+                self._block(command.procedure.body)
+            elif type(command) is Query:
+                self.queries.append((command, state.latest.get(command.holdout)))
+        self._events(remarks.get(len(block), []))
+
+    def _events(self, events: list[object]) -> None:
+        state = self.state
+        for event in cast(list[Event], events):
+            state.time = state.times[event] = state.time + 1
+            result = _ACTIONS[event.action](state, event)
+            state.results[event] = (Cell(result),) if isinstance(result, Value) else result or ()
+
+    def _branch(self, command: If) -> None:
+        if command.origin is None:  # It guards what follows an early exit.
+            self._block(command.then)
+            return
+        state = self.state
+        outer = state.old_variables, state.old_values
+        ways = [self._way(command.then), self._way(command.otherwise)]
+        state.old_variables, state.old_values = outer
+        for name in {**ways[0][0], **ways[1][0]}:
+            old = state.variables.get(name, ())
+            cells = (cell for variables, _, _ in ways for cell in variables.get(name, old))
+            state.assign(name, tuple(dict.fromkeys(cells)))
+        # What a way changes and then leaves is not there for the code that follows.
+        staying = [way for way in ways if not way[2]] or ways
+        for cell in {**ways[0][1], **ways[1][1]}:
+            state.change(cell, one_of([values.get(cell, cell.value) for _, values, _ in staying]))
+
+    def _way(self, block: Block) -> tuple[dict[str, Cells], dict[Cell, Value], bool]:
+        """What a block changes, which is then undone, and whether it ends in an exit."""
+        state = self.state
+        old_variables = state.old_variables = {}
+        old_values = state.old_values = {}
+        self._block(block)
+        variables = {name: state.variables[name] for name in old_variables}
+        values = {cell: cell.value for cell in old_values}
+        state.variables.update(old_variables)
+        for cell, value in old_values.items():
+            cell.value = value
+        last = block[-1] if block else None
+        leaves = type(last) is Assign and last.value == TRUE and last.target in self._flags
+        return variables, values, leaves
