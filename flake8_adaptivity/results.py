@@ -81,7 +81,7 @@ class Analysis:
     `queries_value` are the bounds at those values. `bits` is log2 of the `candidates` there, and
     `decisions` is their witness. `source` is the same in all scripts that load the same rows, and
     `origin` is where this one does. `positives` counts the rows of one of two classes.
-    `margin` is the most by which the reported score can be too high.
+    `margin` is the most by which the reported score can be too high, unless it `is_leaked`.
     `graph`, `program` and `is_twin`, which says that another tells the same, need `detail=True`.
     """
 
@@ -112,6 +112,7 @@ class Analysis:
     origin: Location | None = None
     margin: float | None = None
     is_twin: bool = False
+    is_leaked: bool = False
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,8 @@ class Usage:
     bits: float | None = None
     starts: tuple[str, ...] = ()
     passes: tuple[str, ...] = ()
+    # The code of the rule by which its rows reach training, if they do.
+    leak: str = ""
 
 
 @dataclass(frozen=True)

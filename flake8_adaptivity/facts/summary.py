@@ -42,6 +42,7 @@ def summarise(use: Use, places: Places, end: Location, detail: bool) -> Analysis
         metric=holdout.metric,
         positives=holdout.positives,
         margin=use.reuse.margin,
+        is_leaked=holdout.is_leaked,
         source=holdout.source,
         origin=places.locate(holdout.origin.span) if holdout.origin else None,
     )

@@ -155,7 +155,8 @@ class Use:
 
     @property
     def untouched(self) -> Reuse:
-        return Reuse(self.rows, 0, self.holdout.metric, self.holdout.positives)
+        metric = None if self.holdout.is_leaked else self.holdout.metric
+        return Reuse(self.rows, 0, metric, self.holdout.positives)
 
     @property
     def reuse(self) -> Reuse:

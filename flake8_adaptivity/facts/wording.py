@@ -66,7 +66,7 @@ def consequence(use: Use, queries: Collection[Query] = ()) -> str:
         rows=min((use.holdout.query_rows.get(each, 0) for each in queries), default=0) or None,
         positives=None,
     )
-    if not alike and not own.margin:
+    if use.holdout.is_leaked or (not alike and not own.margin):
         return ""
     try:
         smallest = max(alike, key=lambda each: each.untouched.margin or 0, default=None)

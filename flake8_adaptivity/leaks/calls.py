@@ -31,6 +31,9 @@ def operator(state: State, event: Event) -> Value:
         summaries = [each for each in values if each.nature is Nature.SUMMARY]
         rest = together([each for each in values if each.nature is not Nature.SUMMARY])
         scales = name == "/" and values[-1].nature is Nature.SUMMARY
+        if name in ("-", "/"):
+            by_group = [step for step in steps_in(values[1:]) if step.learning is Learning.RELATION]
+            rest = rest.after(indexing.applied(set(by_group), event, fills_in=True))
         # To compare with a statistic marks rows, and changes none.
         steps = set() if name in _COMPARISONS else steps_in(summaries)
         value = rest._replace(compares=value.compares).after(indexing.applied(steps, event, scales))
@@ -92,6 +95,11 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     receiver = values[0] if event.receiver else NO_VALUE
     if state.has(name, "measures_size"):
         return NO_VALUE
+    path = next((text for each in event.given if (text := each.operand.text)), "")
+    if path and data.is_data and state.has(name, "writes_data"):
+        state.files[path] = data
+    elif path in state.files and state.has(name, "reads_data"):
+        return state.files[path]
     if data.nature is Nature.NOTHING and event.result.items:
         splitting.deal_out(state, event, [], None)
     if state.has(name, "reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
@@ -190,7 +198,8 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
     fills_in = state.has(event.name, "fills_in")
     applies = fills_in or state.has(event.name, "applies_values") or not data.is_data
     used = [each for each in others if applies or each.nature in (Nature.DATA, Nature.OBJECT)]
-    steps = steps_in(each for each in used if not each.is_data) | _from_callbacks(state, event)
+    steps = steps_in(each for each in used if fills_in or not each.is_data)
+    steps |= indexing.applied(_from_callbacks(state, event), event, fills_in=True)
     value = together([data, *(each for each in used if each.is_data)])
     if data.is_data:
         steps = indexing.applied(steps, event, fills_in)

@@ -133,7 +133,8 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
         side = min((path[-1] for path in picks.rows), key=lambda link: link.time)
         if all(side not in path for path in value.rows):
             return value._replace(rows=rows.extended(value.rows, side))
-    is_one = (not operand.objects and tags.SLICE not in operand.value) or picks.batch is not None
+    is_number = not (operand.objects or picks.rows or tags.SLICE in operand.value)
+    is_one = (is_number and not value.is_table) or operand.integer is not None or picks.batch
     value = moved(state, value, Move.SOME, event)
     return value._replace(batch=value.batch or event) if is_one else value
 
@@ -166,8 +167,7 @@ def store(state: State, event: Event) -> None:
     table, value = state.value(base), state.value(given)
     by_row, by_column = _axes(state, base, table, index)
     names = names_in(by_column) if by_column else None
-    fills_in = value.nature is Nature.SUMMARY and by_row is not None
-    steps = applied(steps_in([value]), event, fills_in)
+    steps = applied(steps_in([value]), event, fills_in=by_row is not None)
     is_sure = by_column is not None and all(leaf.operand.known for leaf in by_column.leaves)
     write(state, state.cells(base.operand), names, steps, is_sure and by_row is None, value)
 
@@ -200,7 +200,10 @@ def applied(steps: set[Step], event: Event, fills_in: bool) -> set[Step]:
     for step in steps:
         if step.learning is Learning.EXTREME and fills_in:
             step = replace(step, learning=Learning.STATISTIC)
-        if step.learning is Learning.STATISTIC and step.applied is None:
+        is_put_in = step.learning is Learning.STATISTIC or (
+            step.learning is Learning.RELATION and fills_in
+        )
+        if is_put_in and step.applied is None:
             step = replace(step, applied=event.origin)
         found.add(step)
     return found

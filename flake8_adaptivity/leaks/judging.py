@@ -63,12 +63,15 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     has_test = any(holdout.role == "test" for _, _, holdout in scores)
     has_test = has_test or any(each.role == "test" and each in asked for each in held)
     scores.sort(key=lambda each: not each[0].is_compared)
-    return [
+    leaks = [
         leak
         for score, path, holdout in scores
         if holdout.role == "test" or (not has_test and holdout.provenance in _SET_ASIDE)
         for leak in _leaks(score, path, holdout)
     ]
+    for leak in leaks:
+        leak.holdout.is_leaked = True
+    return leaks
 
 
 def _unseen_scores(state: State, queries: list[tuple[Query, Value | None]]) -> Iterator[Score]:
@@ -123,7 +126,10 @@ def _fault(step: Step, labels: frozenset[object], is_in_labels: bool) -> Fault |
         return None
     sees_labels = step.learning is Learning.SUPERVISED or not labels.isdisjoint(step.columns)
     is_plain = step.learning in (Learning.STATISTIC, Learning.TRANSFORMER, Learning.CLUSTERS)
-    return Fault.LABELS if sees_labels and not is_plain and not is_in_labels else Fault.ROWS
+    if sees_labels and not is_plain and not is_in_labels:
+        return Fault.LABELS
+    # A figure for each group, such as a customer's mean purchase, is mostly a fact about one row.
+    return None if step.learning is Learning.RELATION and not step.applied else Fault.ROWS
 
 
 def _overlap(step: Step, held: Path, surely: bool) -> Overlap | None:

@@ -27,6 +27,8 @@ from flake8_adaptivity.summaries.library import Trait
 
 # Enough for a pipeline's steps, which are pairs in a list among the arguments.
 _DEEPEST_ITEMS = 3
+# Lowering takes a comparison of arrays for a truth value.
+_OF_MASKS = ("&", "|", "invert")
 # So many calls of a file are executed for the sake of leaks alone. docs/assumptions.md states it.
 _MOST_FOLLOWED = 40
 
@@ -134,7 +136,8 @@ class Recorder(HoldoutFinder):
     ) -> Operand:
         since = len(self._events)
         result = super().on_operator(m, operator, operands, result, site)
-        if not m.follows_rows or m.frame.model is not None or not any(map(_may_be_data, operands)):
+        is_of_data = operator in _OF_MASKS or any(map(_may_be_data, operands))
+        if not m.follows_rows or m.frame.model is not None or not is_of_data:
             return result
         given = [_input(m, each) for each in operands]
         event = Event(Action.OPERATOR, m.origin, operator, given, Input(result))

@@ -70,6 +70,8 @@ class State:
         self.latest: dict[Hashable, Value] = {}
         # The loss whose gradient the next step of an optimizer follows, and where it was taken.
         self.gradient: tuple[Value, Event] | None = None
+        # What the code has written to each file that it names.
+        self.files: dict[str, Value] = {}
         self._unseen: dict[Hashable, Cell] = {}
 
     def has(self, name: str, trait: Trait) -> bool:

@@ -66,6 +66,8 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
         learning = Learning.RELATION
         columns = columns.union(data.grouping or (), _texts(event), *(v.columns for v in others))
     step = Step(learning, name, event.origin, state.time, data.rows, columns)
+    if is_mapped and any(isinstance(each.operand.obj, Function) for each in event.inputs):
+        step.applied = None if state.has(event.name, "aggregates") else event.origin
     if is_mapped and not state.has(event.name, "aggregates"):
         return data._replace(grouping=None).after([step])
     summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=data.is_table)

@@ -73,6 +73,8 @@ class Holdout:
     # Whether it was divided further, so that its parts stand for it.
     is_split: bool = False
     rows: int | None = None
+    # Whether its rows reach training or preprocessing, so that no margin holds.
+    is_leaked: bool = False
     mechanism: Mechanism | None = None
     # Whether its mechanism may be none at all, or one that was made out of sight.
     mechanism_in_doubt: bool = False

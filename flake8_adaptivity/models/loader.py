@@ -56,6 +56,7 @@ Trait = Literal[
     "fills_in",
     "applies_values",
     "reads_data",
+    "writes_data",
     "table",
     "data_set",
     "keeps_rows",

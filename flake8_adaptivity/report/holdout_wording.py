@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from flake8_adaptivity.advice import BETA, trust
 from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report.holdouts import STATUSES, Entry, Row
+from flake8_adaptivity.results import Usage
 
 UNKNOWN = "?"
 MEANING = (
@@ -14,6 +15,10 @@ MEANING = (
 )
 CAVEAT = "Each script counts as one run. What a person does between runs is not counted."
 _MOST_BITS_AS_A_COUNT = 20
+_LEAKS = {
+    "ADA401": "its rows or labels reach training (ADA401)",
+    "ADA402": "a preprocessing step learns from its rows (ADA402, which `check --strict` shows)",
+}
 
 
 def name(row: Row) -> str:
@@ -40,7 +45,10 @@ def entry_point(entry: Entry) -> str:
 
 
 def use(entry: Entry) -> str:
-    usage = entry.usage
+    return "leaked, " * bool(entry.usage.leak) + _queries(entry.usage)
+
+
+def _queries(usage: Usage) -> str:
     if usage.doubt:
         return "not judged"
     if usage.queries == 0:
@@ -57,6 +65,8 @@ def use(entry: Entry) -> str:
 
 def remarks(row: Row) -> list[str]:
     """Why it is not judged, or has no margin."""
+    if row.leaks:
+        return [f"no margin: {_LEAKS[code]}" for code in row.leaks]
     if row.doubts:
         opening = "not judged" if row.status == "not judged" else "no total"
         return [f"{opening}: {doubt}" for doubt in row.doubts]

@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 from flake8_adaptivity.advice.margins import margin
 from flake8_adaptivity.results import FileResult, Location, Usage
 
-Status = Literal["reused", "not judged", "clean"]
-STATUSES: tuple[Status, ...] = ("reused", "not judged", "clean")
+Status = Literal["leaked", "reused", "not judged", "clean"]
+STATUSES: tuple[Status, ...] = ("leaked", "reused", "not judged", "clean")
 NEVER_SCORED = "it is never seen scored"
 
 
@@ -34,7 +34,14 @@ class Row:
     doubts: tuple[str, ...]
 
     @property
+    def leaks(self) -> list[str]:
+        """The codes of the rules by which its rows reach training."""
+        return sorted({usage.leak for _, usage in self.entries if usage.leak})
+
+    @property
     def status(self) -> Status:
+        if self.leaks:
+            return "leaked"
         if any(usage.is_reused for _, usage in self.entries):
             return "reused"
         return "not judged" if self.doubts else "clean"
@@ -64,7 +71,7 @@ class Row:
 
     @property
     def margin(self) -> float | None:
-        return self._margin(self.bits)
+        return None if self.leaks else self._margin(self.bits)
 
     @property
     def margin_if_untouched(self) -> float | None:
@@ -102,10 +109,11 @@ def table(results: Sequence[FileResult]) -> list[Row]:
         groups.setdefault(_identity(entry), []).append(entry)
     rows = []
     for joined in groups.values():
-        group = [entry for entry in joined if entry.usage.queries != 0] or joined
+        group = [entry for entry in joined if entry.usage.queries != 0 or entry.usage.leak]
+        group = group or joined
         doubts = [usage.doubt for _, usage in group if usage.doubt]
         doubts += [f"{path}: {gaps[path].problem}" for path, _ in joined if path in gaps]
-        if not doubts and all(usage.queries == 0 for _, usage in group):
+        if not doubts and all(usage.queries == 0 and not usage.leak for _, usage in group):
             doubts = [NEVER_SCORED]
         first = max(group, key=lambda entry: entry.usage.is_reused).usage
         rows.append(Row(first.holdout, first.origin, tuple(group), tuple(dict.fromkeys(doubts))))
@@ -132,6 +140,7 @@ def _outermost(entries: list[Entry]) -> list[Entry]:
             and id(other) not in covered
             and set(usage.starts) <= set(other.usage.passes)
             and other.usage.is_reused >= usage.is_reused
+            and bool(other.usage.leak) >= bool(usage.leak)
             for start in usage.starts[:1]
             for other in callers.get(start, [])
         ):

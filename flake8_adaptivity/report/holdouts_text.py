@@ -13,7 +13,7 @@ from flake8_adaptivity.report.holdouts import Row
 from flake8_adaptivity.report.wording import place
 
 _HEADINGS = ("status", "test set", "rows", "queries", "candidates", "margin", "if untouched")
-_STYLES = {"reused": PRIMARY, "not judged": "yellow", "clean": "green"}
+_STYLES = {"leaked": PRIMARY, "reused": PRIMARY, "not judged": "yellow", "clean": "green"}
 _WIDTH = 88
 
 

@@ -75,6 +75,7 @@ def _holdout(row: Row) -> dict[str, object]:
                 "path": path,
                 "function": usage.function,
                 "reused": usage.is_reused,
+                "leak": usage.leak or None,
                 "queries_value": usage.queries,
                 "bits": usage.bits,
             }
@@ -98,6 +99,7 @@ def _analysis(analysis: Analysis) -> dict[str, object]:
         "candidates": analysis.candidates,
         "bits": analysis.bits,
         "margin": analysis.margin,
+        "leaked": analysis.is_leaked,
         "metric": analysis.metric,
         "decisions": _chain(analysis.decisions),
         "rows": analysis.rows,

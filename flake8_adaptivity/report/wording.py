@@ -6,6 +6,8 @@ from flake8_adaptivity.results import Analysis, Location, Step
 
 ROLES = {"marked": "marked queries", "test": "test data", "validation": "validation data"}
 
+_LEAKED = "none, because its rows reach training or preprocessing"
+
 
 def place(at: Location, *, column: bool = True) -> str:
     """`a.py:3:5`, or `a.ipynb:cell_2:3:5` as nbqa writes it."""
@@ -38,13 +40,14 @@ def _candidates(analysis: Analysis) -> str:
 
 def facts(analysis: Analysis) -> list[tuple[str, str]]:
     """The named facts of an analysis, without those that are not known."""
+    margin = points(analysis.margin) if analysis.margin else ""
     listed = [
         ("rounds", with_value(analysis.rounds, analysis.rounds_value)),
         ("queries", with_value(analysis.queries, analysis.queries_value)),
         ("candidates", _candidates(analysis)),
         ("where", ", ".join(f"{name} = {value}" for name, value in analysis.values)),
         ("rows", f"{analysis.rows:,}" if analysis.rows else ""),
-        ("margin", points(analysis.margin) if analysis.margin else ""),
+        ("margin", _LEAKED if analysis.is_leaked else margin),
         ("mechanism", analysis.mechanism or ""),
         ("why", analysis.reason),
     ]
@@ -53,7 +56,11 @@ def facts(analysis: Analysis) -> list[tuple[str, str]]:
 
 def reuse_of(analysis: Analysis) -> Reuse:
     """Marked queries are taken to be means of values from 0 to 1, as the mechanisms require."""
-    metric = analysis.metric or ("mean" if analysis.role == "marked" else None)
+    metric = (
+        None
+        if analysis.is_leaked
+        else analysis.metric or ("mean" if analysis.role == "marked" else None)
+    )
     bits = None if analysis.mechanism else analysis.bits
     return Reuse(analysis.rows, bits, metric, analysis.positives)
 

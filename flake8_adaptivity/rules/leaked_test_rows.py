@@ -9,6 +9,7 @@ from flake8_adaptivity.holdouts import naming
 from flake8_adaptivity.language.nodes import Origin
 from flake8_adaptivity.leaks.judging import Fault, Leak
 from flake8_adaptivity.leaks.rows import Overlap
+from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.results import Cause, Finding, Step, StepKind
 
 TRAINING, PREPARATION = "ADA401", "ADA402"
@@ -30,6 +31,12 @@ _REMEDIES = {
     Fault.LABELS: "split first, and let it learn from the training rows alone",
     Fault.ROWS: "let it learn from the training rows alone, and apply the result to both sides",
 }
+
+
+def code_of(file: FileFacts, holdout: Holdout) -> str:
+    """The rule that a holdout breaks, if any."""
+    faults = {leak.fault for _, leak in file.leaks if leak.holdout is holdout}
+    return TRAINING if faults - {Fault.ROWS} else PREPARATION if faults else ""
 
 
 def check(file: FileFacts, code: str, found: list[Finding]) -> Iterator[Finding]:

@@ -16,6 +16,7 @@ from flake8_adaptivity.lower.entries import Entry
 from flake8_adaptivity.lower.subjects import Holdout
 from flake8_adaptivity.resolve.units import Unit
 from flake8_adaptivity.results import Usage
+from flake8_adaptivity.rules import leaked_test_rows
 from flake8_adaptivity.rules.test_feedback import is_adaptive
 from flake8_adaptivity.rules.test_selection import selections
 
@@ -60,6 +61,7 @@ def _usage(file: FileFacts, holdout: Holdout, name: str, function: str, span: Sp
         rows=holdout.rows or file.settings.holdout_size,
         metric=holdout.metric or ("mean" if holdout.role == "marked" else None),
         positives=holdout.positives,
+        leak=leaked_test_rows.code_of(file, holdout),
     )
 
 
