@@ -64,6 +64,8 @@ def call(state: State, event: Event) -> Value | Cells:
     if state.has(name, "fits"):
         training.learn(state, event, own, values[1:2], afresh=True)
         values = [state.value(each) for each in event.given]
+    if not (event.is_followed or state.has(name, "keeps_rows")):
+        training.hand_over(state, event, values)
     for inner in event.inner:
         is_fit = inner.action in (Action.FIT, Action.LEARN)
         if is_fit and result.objects and inner.inputs[0].operand.objects == result.objects:
@@ -76,7 +78,9 @@ def call(state: State, event: Event) -> Value | Cells:
     value = _prediction_in(state, event)
     if value is not None:
         return value
-    value = training.meet(state, event, values, _result(state, event, values))
+    is_table = len(values) == 1 and state.has(name, "table")
+    met = [state.value(leaf) for leaf in event.given[0].leaves] if is_table else values
+    value = training.meet(state, event, met, _result(state, event, values))
     if event.flag("inplace"):
         for cell in own:
             added = steps_in([value]) - steps_in([cell.value])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flake8_adaptivity.leaks.events import Action, Event, Input
+from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input
 from flake8_adaptivity.leaks.rows import holdouts_of
 from flake8_adaptivity.leaks.state import Cells, Score, State
 from flake8_adaptivity.leaks.values import (
@@ -136,6 +136,15 @@ def score(state: State, event: Event) -> None:
     if holdouts_of(data.rows) and not is_fitting:
         step = _prediction(state, event, model, data)
         state.scores.append(Score(step, data.rows, event.origin, True))
+
+
+def hand_over(state: State, event: Event, values: list[Value]) -> None:
+    """A library that is given both sides of a split, with their labels, will train and score."""
+    data = [each for each in values if each.is_data and not each.predictions]
+    held = [each for each in data if holdouts_of(each.rows)] if len(data) > 3 else []
+    if 1 < len(held) < len(data) - 1:
+        step = _prediction(state, event, NOTHING, held[0])
+        state.scores.append(Score(step, held[0].rows, event.origin, True))
 
 
 def confirm(state: State, event: Event) -> None:
