@@ -219,7 +219,7 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
 def _from_callbacks(state: State, event: Event) -> set[Step]:
     """What a function that is applied to each row brings in from outside."""
     times = [state.times[each] for each in event.inner if each in state.times]
-    made = [cell.value for each in event.inner for cell in state.results.get(each, ())]
-    used = [each for each in made if each.is_data]
+    returns = [each for each in event.inner if each.action is Action.RETURN]
+    used = [cell.value for each in returns for cell in state.results.get(each, ())]
     earlier = {step for step in steps_in(used) if step.time < min(times)}
     return {step for step in earlier if step.learning is not Learning.PREDICTION}

@@ -22,6 +22,7 @@ class Action(Enum):
     TURN = auto()  # what a loop goes over
     COMPONENT = auto()  # what is unpacked
     STRETCH = auto()  # what is sliced, or nothing for a slice in a tuple of indices
+    RETURN = auto()  # what a callback returns to a library
     STORE = auto()  # the object, the index and the value
     FIT = auto()  # the model, and the data that it starts afresh with
     LEARN = auto()  # the model, and more data

@@ -59,6 +59,8 @@ def attribute(state: State, event: Event) -> Value | Cells:
         return NO_VALUE
     if value.fits:
         return value.after(value.fits)
+    if value.nature is Nature.SUMMARY and not state.has(name, "names_rows"):
+        return columns(value, [event.name])
     if value.nature is not Nature.DATA and value.nature is not Nature.OBJECT:
         return value
     if state.has(name, "names_columns"):

@@ -173,6 +173,10 @@ class Recorder(HoldoutFinder):
             return self._simple(m, Action.STRETCH, "", [], result)
         return result
 
+    def on_return(self, m: Interpreter, function: Function, value: Operand) -> None:
+        super().on_return(m, function, value)
+        self._simple(m, Action.RETURN, "", [value], NOTHING.operand)
+
     def on_store(self, m: Interpreter, base: Operand, key: Operand | str, value: Operand) -> None:
         if m.frame.model is None and _may_be_data(base):
             index = constant(key) if isinstance(key, str) else key

@@ -23,6 +23,7 @@ _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
     Action.TURN: indexing.turn,
     Action.COMPONENT: indexing.component,
     Action.STRETCH: indexing.stretch,
+    Action.RETURN: lambda state, event: state.value(event.inputs[0]),
     Action.STORE: indexing.store,
     Action.FIT: training.fit,
     Action.LEARN: training.fit,
