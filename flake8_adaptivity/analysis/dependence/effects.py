@@ -1,5 +1,7 @@
 """Which variables a block may write, and which it may need from before it."""
 
+from collections.abc import Mapping
+
 from flake8_adaptivity.language.nodes import (
     Assign,
     Block,
@@ -15,9 +17,13 @@ from flake8_adaptivity.language.nodes import (
 
 
 class Effects:
-    """Remembers its answers, so that asking at every level of a nest stays cheap."""
+    """Remembers its answers, so that asking at every level of a nest stays cheap.
 
-    def __init__(self) -> None:
+    What is `local` to a command or a procedure is left out of its writes.
+    """
+
+    def __init__(self, local: Mapping[Command | Procedure, list[str]] | None = None) -> None:
+        self._local = local or {}
         self._writes: dict[Command | Procedure, dict[str, None]] = {}
         self._exposed: dict[Procedure, tuple[list[str], set[str]]] = {}
 
@@ -31,6 +37,8 @@ class Effects:
                     found.update(self.writes(command))
                 elif isinstance(command, Call):
                     found.update(self.writes(command.procedure))
+            for name in self._local.get(owner, ()):
+                del found[name]
             self._writes[owner] = found
         return self._writes[owner]
 

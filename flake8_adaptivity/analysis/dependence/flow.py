@@ -2,6 +2,7 @@
 
 Where definitions meet, a merge vertex stands for them all. That keeps the graph about as large
 as the program, where an edge for each pair of definition and use would make it quadratic.
+A variable that is local to a block gets none outside it.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from flake8_adaptivity.analysis import graphs
 from flake8_adaptivity.analysis.dependence.effects import Effects
+from flake8_adaptivity.analysis.dependence.scopes import Scopes
 from flake8_adaptivity.language.nodes import (
     Assign,
     Block,
@@ -25,7 +27,6 @@ from flake8_adaptivity.language.nodes import (
     While,
     expression_of,
     inputs_in,
-    variables,
 )
 
 if TYPE_CHECKING:
@@ -140,7 +141,8 @@ class _Builder:
         self.carried_by: dict[int, While] = {}
         # By the label of a loop or a call: the merge vertex of each variable that it hands on.
         self.exits: dict[int, dict[str, int]] = {}
-        self._effects = Effects()
+        scopes = Scopes(program)
+        self._reads, self._effects = scopes.reads, Effects(scopes.local)
         self._procedures: dict[Procedure, tuple[int, dict[str, int], dict[str, int]]] = {}
         self._block(program.body, {}, ())
 
@@ -175,7 +177,7 @@ class _Builder:
         self.control[label] = guards
         if guards:
             users[guards[0]].append(label)
-        for name in variables(expression_of(command)):
+        for name in self._reads[label]:
             definition = reaching.get(name)
             if definition is not None:
                 names.append(name)

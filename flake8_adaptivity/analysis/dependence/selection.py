@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from flake8_adaptivity.analysis.dependence.effects import Effects
 from flake8_adaptivity.analysis.dependence.flow import Flow
 from flake8_adaptivity.language.nodes import (
     Assign,
@@ -134,8 +135,8 @@ def _candidates(queries: list[Query]) -> dict[int, int]:
 
 def _goes_through_groups(flow: Flow, loop: While, query: Query) -> bool:
     """Whether each turn scores other rows with the same model. The worst of those is a metric."""
-    written, group = flow.exits[loop.label], query.group
-    if group is None or any(name in written for name, _ in group.model):
+    group = query.group
+    if group is None or Effects().writes(loop).keys() & {name for name, _ in group.model}:
         return False
     picks = [vertex for name, vertex in flow.reads(query.label).items() if name in group.rows]
     return any(flow.carried_by.get(vertex) is loop for vertex in flow.data_slice(picks))

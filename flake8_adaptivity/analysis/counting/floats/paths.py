@@ -91,8 +91,9 @@ class Turn:
         while pending:
             for name in _read_by(pending.pop()):
                 if name not in self.starts:
-                    first, *later = flow.data[flow.exits[loop.label][name]] or [None]
-                    self.starts[name] = self._definition(first if later else None)
+                    merge = flow.exits[loop.label].get(name)
+                    merged = () if merge is None else flow.data[merge]
+                    self.starts[name] = self._definition(merged[0] if merged[1:] else None)
                     pending += [path.value(name) for path in self.paths]
 
     def _block(self, block: Block, paths: list[Path]) -> list[Path]:
