@@ -13,20 +13,25 @@ def linearise(cls: Class, bases_of: Callable[[Class], Iterable[Class]]) -> list[
     or that would make a class its own ancestor, is ignored. Where Python would refuse the
     hierarchy, the order is depth first, with each class after all that derive from it.
     """
-    orders: dict[Class, list[Class]] = {}
+    return _order_of(cls, bases_of, {})
 
-    def order_of(current: Class) -> list[Class]:
-        if current not in orders:
-            orders[current] = []  # It stays empty while its ancestors are being ordered.
-            inherited = [order for base in bases_of(current) if (order := order_of(base))]
-            distinct = {order[0]: order for order in inherited}
-            orders[current] = [current, *_merge(list(distinct.values()))]
-        return orders[current]
 
-    return order_of(cls)
+def _order_of(
+    cls: Class, bases_of: Callable[[Class], Iterable[Class]], orders: dict[Class, list[Class]]
+) -> list[Class]:
+    if cls not in orders:
+        orders[cls] = []  # It stays empty while its ancestors are being ordered.
+        inherited = {}
+        for base in bases_of(cls):
+            if order := _order_of(base, bases_of, orders):
+                inherited[base] = order
+        orders[cls] = [cls, *_merge(list(inherited.values()))]
+    return orders[cls]
 
 
 def _merge(orders: list[list[Class]]) -> list[Class]:
+    if len(orders) < 2:
+        return orders[0] if orders else []
     depth_first = [each for order in orders for each in order]
     classes = list(dict.fromkeys(reversed(depth_first)))[::-1]
     if len(classes) == len(depth_first):

@@ -81,6 +81,8 @@ class Resolver:
         self._met: dict[tuple[str, str], _Found] = {}
         self._open_classes: set[Symbol] = set()
         self._offered: dict[str, set[str]] = {}
+        self._imports: dict[tuple[str, str, int], Module | External] = {}
+        self._modules: dict[str, Module | External] = {}
 
     def unit(self, path: str) -> Unit:
         """Raises SourceError."""
@@ -111,6 +113,12 @@ class Resolver:
 
     def module(self, path: str, name: str, level: int = 0) -> Module | External:
         """The module that an import in this file names. No file is read."""
+        key = path, name, level
+        if key not in self._imports:
+            self._imports[key] = self._imported(path, name, level)
+        return self._imports[key]
+
+    def _imported(self, path: str, name: str, level: int) -> Module | External:
         top, found = name.partition(".")[0], None
         if level:
             found = self._around.relative(path, level, name)
@@ -123,8 +131,10 @@ class Resolver:
 
     def module_at(self, path: str) -> Module | External:
         """A copy of a modelled library is that library, wherever in the project it lies."""
-        name = library_module(path, self._entry, self._names_in)
-        return Module(path) if name is None else External(name)
+        if path not in self._modules:
+            name = library_module(path, self._entry, self._names_in)
+            self._modules[path] = Module(path) if name is None else External(name)
+        return self._modules[path]
 
     def _names_in(self, folder: str) -> set[str]:
         """Large packages import lazily, so all the words of the `__init__.py` count."""
