@@ -58,3 +58,5 @@ class Run:
     tested: set[str] = field(default_factory=set)
     # The branches of the checked file that a constant test ruled out, by their first statements.
     ruled_out: dict[tree.Statement, list[tree.Statement]] = field(default_factory=dict)
+    # The statements of any file that a default ruled out, each with the options that were tested.
+    hidden_by: dict[tree.Statement, list[str]] = field(default_factory=dict)

@@ -4,6 +4,7 @@ from textwrap import dedent, indent
 
 import pytest
 
+from flake8_adaptivity.rules import checking
 from tests.support.examples import analysed, bounds, write
 from tests.support.running import found
 
@@ -495,3 +496,39 @@ def test_names_may_have_letters_of_any_script(name, expected):
     split = f"X_train, {name}, y_train, y2 = train_test_split(*load_wine(return_X_y=True))"
     result = analysed(SEARCH.format(split=split, rows=f"{name}, y2", after=""))
     assert len(result.findings) == expected
+
+
+def many_options(fault):
+    """Forty options that are all consulted, and `--m20x`, which sorts into their middle."""
+    names = [f"m{at:02}" for at in range(40)]
+    declared = "".join(f"parser.add_argument('--{each}', default='a')\n" for each in names)
+    shown = ", ".join(f"args.{each}" for each in names)
+    return PARSER + (
+        f"{declared}parser.add_argument('--m20x', action='store_true')\n"
+        f"args = parser.parse_args()\nprint({shown})\n{fault}"
+    )
+
+
+GUARDED = "    train(load('test'))\n"
+
+
+@pytest.mark.parametrize(
+    ("fault", "blamed", "most_runs"),
+    [
+        ("if args.m20x:\n" + GUARDED, "--m20x", 4),
+        ("if args.m20x or args.m30 == 'b':\n" + GUARDED, "--m20x", 4),
+        ("flag = args.m20x\nif flag:\n" + GUARDED, "--m20x", 10),
+        ("flag = args.m03 == 'b'\nif args.m20x or flag:\n" + GUARDED, "--m03", 12),
+        ("if args.m20x and args.m30 == 'b':\n" + GUARDED, None, 11),
+    ],
+)
+def test_the_first_option_to_bring_a_fault_is_found_in_few_runs(
+    monkeypatch, fault, blamed, most_runs
+):
+    runs, check_file = [], checking.check_file
+    monkeypatch.setattr(checking, "check_file", lambda *a: runs.append(a) or check_file(*a))
+    faults = [f for f in findings(many_options(fault), strict=True) if f.code == "ADA201"]
+    assert [f.message.partition(",")[0] for f in faults] == (
+        [f"with another value of {blamed}"] if blamed else []
+    )
+    assert len(runs) <= most_runs

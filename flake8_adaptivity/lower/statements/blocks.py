@@ -73,8 +73,11 @@ def _if(m: Interpreter, statement: tree.If, last: bool) -> None:
             # No run gets past this with the defaults, so these options are in effect required.
             run.open_options.update(run.consulted[before:])
             outcome = scalar()
-        elif other and m.frame.module is m.checked_module:
-            run.ruled_out[other[0]] = other
+        elif other:
+            if tested := run.consulted[before:]:
+                run.hidden_by.update(dict.fromkeys(other, tested))
+            if m.frame.module is m.checked_module:
+                run.ruled_out[other[0]] = other
     if _only_checks(m, statement):
         return
     if outcome.known:
