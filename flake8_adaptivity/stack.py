@@ -15,7 +15,12 @@ _NEVER = 10**9
 _FRAMES = 60_000
 _FIRST_FRAME_SLOTS = 2**17
 
+# The objects that may pile up before a collection: in one file's work, and over many files.
+_YOUNG_OBJECTS = 2_000_000
+_OLD_BLOCKS = 1_000_000
+
 _one_at_a_time = threading.Lock()
+_next_full_collection = _OLD_BLOCKS
 
 
 def import_quietly(module: str) -> None:
@@ -27,10 +32,29 @@ def import_quietly(module: str) -> None:
     try:
         import_module(module)
     finally:
-        # This moves them all to the oldest generation, which is where they would end up.
-        gc.freeze()
-        gc.unfreeze()
+        _make_old()
         gc.enable()
+
+
+def _make_old() -> None:
+    """Move all objects to the oldest generation, and start the count to its collection anew."""
+    gc.freeze()
+    gc.unfreeze()
+
+
+def _collect() -> None:
+    """Free a file's garbage while it is young. What is left, such as parsed trees, serves the run.
+
+    Python would go over all of that each time it grew by a quarter. This waits until it doubles.
+    """
+    global _next_full_collection
+    gc.collect(1)
+    if gc.get_freeze_count():
+        return
+    if sys.getallocatedblocks() > _next_full_collection:
+        gc.collect()
+        _next_full_collection = max(_OLD_BLOCKS, 2 * sys.getallocatedblocks())
+    _make_old()
 
 
 def with_room(work: Callable[[], Result]) -> Result:
@@ -52,7 +76,7 @@ def with_room(work: Callable[[], Result]) -> Result:
         size = threading.stack_size(_STACK_BYTES)
         sys.setrecursionlimit(max(limit, _FRAMES))
         # Lowering makes many objects that all live to its end, so frequent collections are wasted.
-        gc.set_threshold(200_000, _NEVER, _NEVER)
+        gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
         try:
             thread = threading.Thread(target=run, daemon=True)
             thread.start()
@@ -62,7 +86,7 @@ def with_room(work: Callable[[], Result]) -> Result:
             sys.setrecursionlimit(limit)
             gc.set_threshold(*thresholds)
     if gc.isenabled():
-        gc.collect(1)  # Now they are garbage. Later they would be old, and wait for long.
+        _collect()
     if failures:
         raise failures[0]
     return results[0]

@@ -66,11 +66,13 @@ class Lowerer:
     def entries(self, wanted: Callable[[int, bool], bool]) -> Iterator[Entry]:
         """`wanted` is told each function's line, and whether it was called or replaced."""
         span = Span(self.project.unit.source.path, 1, 0, None)
-        module = self._lower(Entry(modules.MODULE, span), None)
-        yield module
-        if self._interpreter is None:
-            return
-        self.called |= replaced_definitions(self._interpreter)
+        yield self._lower(Entry(modules.MODULE, span), None)
+        if self._interpreter is not None:
+            self.called |= replaced_definitions(self._interpreter)
+            yield from self._functions(wanted)
+        self._close()
+
+    def _functions(self, wanted: Callable[[int, bool], bool]) -> Iterator[Entry]:
         pending = _functions_in(self.project.parsed(self.project.path)[1].statements)
         # Callers mostly follow what they call, so this order meets the roots first.
         pending.sort(key=lambda found: (found[0].name != "main", -found[0].span.line))
@@ -101,7 +103,7 @@ class Lowerer:
                     self._function(entry, definition)
                 return entry
             except RecursionFound as found:
-                self._interpreter = None
+                self._close()
                 if found.definition in self.project.recursive:
                     entry.refusal = (
                         f"{found.definition.name} is recursive in a way that is not followed"
@@ -109,9 +111,14 @@ class Lowerer:
                     return entry
                 self.project.recursive.add(found.definition)
             except (TooMuchWork, SourceError) as error:
-                self._interpreter = None
+                self._close()
                 entry.program, entry.refusal = None, str(error)
                 return entry
+
+    def _close(self) -> None:
+        if self._interpreter is not None:
+            self._interpreter.close()
+        self._interpreter = None
 
     def _spend(self, m: Interpreter) -> None:
         spent, m.effort.left = m.effort.spent, m.effort.limit
@@ -119,7 +126,8 @@ class Lowerer:
         self.budget.spend(spent)
 
     def _start(self, entry: Entry) -> None:
-        m = Interpreter(self.project, self._hooks())
+        self._close()
+        m = self._interpreter = Interpreter(self.project, self._hooks())
         m.start_program(whole_module=True)
         module = m.checked_module = modules.module_at(m, self.project.path)
         module.unit, module.body = self.project.parsed(self.project.path)
@@ -131,7 +139,6 @@ class Lowerer:
             _finish(m, entry)
         finally:
             self._spend(m)
-        self._interpreter = m
         self._settled = False
 
     def _function(self, entry: Entry, definition: tree.Function) -> None:

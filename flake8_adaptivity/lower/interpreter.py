@@ -75,6 +75,7 @@ class Interpreter(Emitter):
         self.heap = Heap()
         self.effort = Effort(LOWERING_STEPS, "following its calls")
         self.context = Context()
+        self.objects = []
         self.world = self.register(World())
         nowhere = Span(project.unit.source.path, 1, 0, None)
         self.frame = StackFrame(self.world, Activation("", nowhere, None), nowhere)
@@ -125,6 +126,12 @@ class Interpreter(Emitter):
         self.recursion_scope = None
         # The written names of the calls whose arguments are being evaluated.
         self.pending_calls: list[str] = []
+
+    def close(self) -> None:
+        """Break its cycles. Reference counts free it several times faster than the collector."""
+        for obj in self.objects:
+            obj.unlink()
+        vars(self).clear()
 
     def ask(self, holdout: Hashable, expr: Expr) -> Query:
         query = Query(self.builder.fresh("answer"), expr, holdout, self.origin)

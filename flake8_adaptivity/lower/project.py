@@ -1,7 +1,7 @@
 """The files that one analysis may look into, with their summaries and their call graph."""
 
 import os
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from flake8_adaptivity.lower.run import OptionTable, Run
 from flake8_adaptivity.models.loader import Models
@@ -41,7 +41,7 @@ class Project:
         self.models = models
         self.around = around
         self.path = os.path.abspath(unit.source.path)
-        self.resolver = Resolver(around, unit, self._is_library)
+        self.resolver = Resolver(around, unit, partial(_is_library, models))
         self.calls = CallGraph(self.resolver, library_of(models), hints)
         self.summaries = Summaries(self.calls)
         self.registrations = Registrations(self.calls, self.path)
@@ -76,10 +76,11 @@ class Project:
         found = self._parsed.get(os.path.abspath(path))
         return (found[0] if found else self.unit).source
 
-    def _is_library(self, top: str) -> bool:
-        """A library's own examples sit beside its source, but its model says more than its code."""
-        is_known = top in learning_libraries() or self.models.has_trait(top, "third_party")
-        return top in self.models.own_libraries or (is_known and top not in COMMON_NAMES)
+
+def _is_library(models: Models, top: str) -> bool:
+    """A library's own examples sit beside its source, but its model says more than its code."""
+    is_known = top in learning_libraries() or models.has_trait(top, "third_party")
+    return top in models.own_libraries or (is_known and top not in COMMON_NAMES)
 
 
 @lru_cache(maxsize=64)

@@ -95,7 +95,7 @@ def check_file(
     analyses.sort(
         key=lambda each: (each.location.cell or 0, each.location.line, each.function != "<module>")
     )
-    return FileResult(
+    result = FileResult(
         unit.source.path,
         causes.with_numbers(findings, unit.source.text),
         tuple(analyses),
@@ -105,6 +105,9 @@ def check_file(
         usual if settings.strict and _are_usual(entries, project) else None,
         tuple(usages(file, entries, unit)) if mode.usages else (),
     )
+    for facts in file.functions:
+        facts.uses.clear()  # This cycle would leave the whole program to the collector.
+    return result
 
 
 def _needs_a_bound(use: Use) -> bool:

@@ -1,5 +1,6 @@
 """The engine is a guest in flake8's process: cheap when idle, tidy, and repeatable."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -83,6 +84,20 @@ def test_the_state_of_the_process_is_left_alone():
     """)
     assert codes == ["ADA102", "ADA901"]
     assert after == before
+
+
+def test_the_state_of_lowering_is_freed_without_the_collector():
+    code = (ROOT / "benchmarks/speed/training_script.py").read_text(encoding="utf-8")
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        assert analysed(code).findings
+        gc.collect()
+        left = {type(each).__name__ for each in gc.garbage}
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert not left & {"Interpreter", "Builder", "Heap", "Opaque", "CallGraph"}
 
 
 @pytest.mark.parametrize("command", ["check", "bounds"])

@@ -35,12 +35,12 @@ class Allocator:
     # The values that the code states for inputs, and the names that inputs have taken.
     defaults: dict[str, int]
     input_names: dict[str, AbstractObject]
-    _serial = 0
+    objects: list[AbstractObject]
 
     def register(self, obj: _T) -> _T:
         """Number an object. Numbers, and not addresses, decide every order."""
-        self._serial += 1
-        obj.serial = self._serial
+        self.objects.append(obj)
+        obj.serial = len(self.objects)
         return obj
 
     def make(self, cls: type[_T], site: Hashable, *arguments: Hashable) -> _T:

@@ -14,13 +14,16 @@ from flake8_adaptivity.models.loader import Model
 from flake8_adaptivity.syntax import tree
 
 if TYPE_CHECKING:
-    from flake8_adaptivity.lower.emit.builder import Builder, Flag
+    from flake8_adaptivity.lower.emit.builder import AllocationScope, Flag
 
 
 class LoopHead(NamedTuple):
-    """How the heap had grown at the head of a loop. The `shared` objects outlive a recursion."""
+    """How the heap had grown at the head of a loop. The `shared` objects outlive a recursion.
 
-    builder: Builder
+    `prologue` tells in which program that was.
+    """
+
+    prologue: AllocationScope
     grown: Changes
     shared: set[AbstractObject]
 

@@ -84,6 +84,11 @@ class AbstractObject:
         """Take over what was noted on the original after it was made."""
         self.defaults, self.is_given = original.defaults, original.is_given
 
+    def unlink(self) -> None:
+        """Drop the references that may lead back to it. It is of no more use."""
+        self.parent = self.allocation_scope = self.region = None
+        self.site_representative = self.reference = None
+
 
 class World(AbstractObject):
     """What lies outside every module: files, and the state of libraries."""

@@ -7,6 +7,7 @@ next iteration then makes a fresh object, which inherits nothing from the last.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from flake8_adaptivity.language.nodes import Assign, Var, either
@@ -35,22 +36,7 @@ def fold_into_summary(
     recent = {obj: None for obj in scope.made if obj.allocation_scope is scope}
     moved: dict[AbstractObject, AbstractObject] = {}
     pending: list[AbstractObject] = []
-
-    def summary_of(obj: AbstractObject) -> AbstractObject:
-        if obj not in moved:
-            if obj.parent is not None:
-                moved[obj] = m.child(summary_of(obj.parent), obj.key)
-            else:
-                site = obj.site_representative or obj
-                if site not in place.objects:
-                    summary = place.objects[site] = m.register(
-                        type(obj)(*obj.constructor_arguments())
-                    )
-                    summary.summary = True
-                    summary.take_notes_from(obj)
-                moved[obj] = place.objects[site]
-            pending.append(obj)
-        return moved[obj]
+    summary_of = partial(_summary_of, m, place, moved, pending)
 
     def folded(value: Value) -> Value:
         old = [obj for obj in objects_in(value) if root_of(obj) in recent]
@@ -97,6 +83,28 @@ def fold_into_summary(
             m.builder.emit(Assign(target, either(Var(target), Var(source))))
     for obj in with_children(recent):
         m.heap.free(obj)
+
+
+def _summary_of(
+    m: Interpreter,
+    place: Context,
+    moved: dict[AbstractObject, AbstractObject],
+    pending: list[AbstractObject],
+    obj: AbstractObject,
+) -> AbstractObject:
+    """An object that is met for the first time is added to `moved` and to `pending`."""
+    if obj not in moved:
+        if obj.parent is not None:
+            moved[obj] = m.child(_summary_of(m, place, moved, pending, obj.parent), obj.key)
+        else:
+            site = obj.site_representative or obj
+            if site not in place.objects:
+                summary = place.objects[site] = m.register(type(obj)(*obj.constructor_arguments()))
+                summary.summary = True
+                summary.take_notes_from(obj)
+            moved[obj] = place.objects[site]
+        pending.append(obj)
+    return moved[obj]
 
 
 def _is_written(m: Interpreter, obj: AbstractObject) -> bool:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from flake8_adaptivity.language.nodes import Assign, Expr, If, reads_a_variable, var, variables
 from flake8_adaptivity.lower.domain.lengths import Copy
 from flake8_adaptivity.lower.domain.operands import Operand
-from flake8_adaptivity.lower.domain.values import join
+from flake8_adaptivity.lower.domain.values import Value, join
 from flake8_adaptivity.lower.emit.builder import as_block
 from flake8_adaptivity.lower.emit.cells import Cells
 
@@ -80,17 +81,18 @@ class Emitter(Cells):
         """The value of the first option if the test holds, else that of one of the others."""
         if len(options) == 1:
             return options[0]()
-        name, values = self.builder.fresh("<t>"), []
-
-        def take(some: Sequence[Callable[[], Operand]]) -> None:
-            if len(some) > 1:
-                half = len(some) // 2
-                self.branch(test, lambda: take(some[:half]), lambda: take(some[half:]))
-                return
-            result = some[0]()
-            if not self.builder.region.dead:
-                values.append(result.value)
-                self.assign(name, result.expr)
-
-        take(options)
+        name, values = self.builder.fresh("<t>"), list[Value]()
+        self._take(test, name, values, options)
         return Operand(join(*values), var(name))
+
+    def _take(
+        self, test: Expr, name: str, values: list[Value], options: Sequence[Callable[[], Operand]]
+    ) -> None:
+        if len(options) > 1:
+            half, take = len(options) // 2, partial(self._take, test, name, values)
+            self.branch(test, lambda: take(options[:half]), lambda: take(options[half:]))
+            return
+        result = options[0]()
+        if not self.builder.region.dead:
+            values.append(result.value)
+            self.assign(name, result.expr)

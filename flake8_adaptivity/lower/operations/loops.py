@@ -48,7 +48,7 @@ def loop(
     carried: set[Cell] = set()
     heap.begin()
     # Starting from the last result spares the loops of a nest from settling anew on each pass.
-    if place.head is not None and place.head.builder is builder:
+    if place.head is not None and place.head.prologue is builder.prologue:
         for (obj, key), value in place.head.grown.items():
             if key == LIVE and value is not None and not heap.is_live(obj):
                 obj.allocation_scope = m.recursion_scope if obj in place.head.shared else outer
@@ -78,7 +78,7 @@ def loop(
     grown = heap.rollback()
     heap.apply(grown)
     shared = {obj for obj, key in grown if key == LIVE and obj.allocation_scope is not outer}
-    place.head = LoopHead(builder, grown, shared)
+    place.head = LoopHead(builder.prologue, grown, shared)
     commands = as_block([scope.start, region.draft])
     command = While(test, commands, origin, description, passes_over, limit=limit)
     builder.emit(command)
