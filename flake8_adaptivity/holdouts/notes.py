@@ -76,6 +76,8 @@ class Notes(Hooks):
     def __init__(self) -> None:
         # By the place of a split, the holdouts that it divides.
         self.split_parents: dict[Hashable, tuple[Holdout, ...]] = {}
+        # The sides of splits that are bound to `_`.
+        self.discarded: set[Holdout] = set()
         # The splits into any number of shares, and their sides that no name has told apart yet.
         self.divisions: dict[Hashable, Division] = {}
         self.unnamed_shares: dict[Holdout, Division] = {}

@@ -92,7 +92,19 @@ def _divided(m: Interpreter, data: Operand) -> tuple[Holdout, ...]:
     """What a split divides. With no other set beside it, `record["val"]` is the whole data."""
     has_others = any(each.role in ("train", "test") for each in m.holdouts.values())
     doubtful = () if has_others else notes_of(m).doubtful
-    return tuple(each for each in tags.holdouts_in(m, [data]) if each not in doubtful)
+    return tuple(each for each in _sets_in(m, data) if each not in doubtful)
+
+
+def _sets_in(m: Interpreter, data: Operand) -> list[Holdout]:
+    return [each for each in tags.holdouts_in(m, [data]) if not _sets_nothing_aside(m, each)]
+
+
+def _sets_nothing_aside(m: Interpreter, side: Holdout) -> bool:
+    """Whether this is the training side of a first split whose other side is thrown away."""
+    return side.role == "train" and any(
+        other.undecided and not other.name and other.origin and other.origin == side.origin
+        for other in notes_of(m).discarded
+    )
 
 
 def parents_of_split(m: Interpreter, data: Operand) -> tuple[Holdout, ...]:
@@ -139,7 +151,7 @@ def give_role(side: Holdout, parents: tuple[Holdout, ...], held: bool) -> None:
 
 def note_side(m: Interpreter, side: Holdout, data: Operand) -> None:
     """A split of data that may be for validation gives the test set, while there is no other."""
-    if side.provenance is Provenance.SPLIT and side.undecided and tags.holdouts_in(m, [data]):
+    if side.provenance is Provenance.SPLIT and side.undecided and _sets_in(m, data):
         notes_of(m).only_holdouts[side] = "it is split off from validation data"
 
 

@@ -223,7 +223,9 @@ def _assign_name_and_role(m: Interpreter, tag: Tag, name: str) -> None:
             origins.take_for_test(m, holdout)
     elif holdout.role == "validation" and role == "test" and loads.is_again(m, holdout):
         loads.promote(holdout)
-    if not holdout.name and name != "_":
+    if name == "_":
+        notes_of(m).discarded.add(holdout)
+    elif not holdout.name:
         holdout.name = name
 
 
