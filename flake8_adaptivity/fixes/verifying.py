@@ -94,7 +94,7 @@ class Comparison:
                 for new in self._after.usages
                 if self._is_same_place(old.origin, new.origin)
                 or (old.origin.text, old.holdout) == (new.origin.text, new.holdout)
-                or (old.by_name and old.holdout == new.holdout)
+                or (old.holdout == new.holdout and (old.by_name or self._is_rewritten(old, new)))
             ]
             if not same:
                 raise Dropped(f"{old.holdout} is no longer found as a test set")
@@ -124,6 +124,15 @@ class Comparison:
             else:
                 found.append(finding)
         return found
+
+    def _is_rewritten(self, old: Usage, new: Usage) -> bool:
+        """A split that is edited while other lines move past it has no place in common."""
+        before, after = self._before.source, self._after.source
+        was, now = before.line_of(old.origin), after.line_of(new.origin)
+        if not was or not now:
+            return False
+        gone, added = Counter(before.lines), Counter(after.lines)
+        return before.lines[was - 1] in gone - added and after.lines[now - 1] in added - gone
 
     def _is_same_place(self, old: Location, new: Location) -> bool:
         was, now = self._before.source.line_of(old), self._after.source.line_of(new)
