@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from flake8_adaptivity.fixes.leaks.proposals import fit_on_training_rows
 from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.results import Finding
 
@@ -11,6 +12,6 @@ Rewrite = Callable[[Script, Finding], Iterator[Proposal]]
 REWRITES: dict[str, tuple[Rewrite, ...]] = {
     "ADA201": (),
     "ADA202": (),
-    "ADA401": (),
-    "ADA402": (),
+    "ADA401": (fit_on_training_rows,),
+    "ADA402": (fit_on_training_rows,),
 }

@@ -1,0 +1,64 @@
+"""Give the training side to a step that is given the whole data or the test side."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import libcst as cst
+
+from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes.leaks.block import Block
+from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require
+from flake8_adaptivity.fixes.leaks.rows import Rows
+from flake8_adaptivity.fixes.leaks.splits import Split, splits_in
+from flake8_adaptivity.fixes.leaks.steps import Step, changes_for_unseen_rows, steps_in
+from flake8_adaptivity.fixes.script import Proposal, Script
+
+
+def given_training_side(script: Script, line: cst.SimpleStatementLine) -> Iterator[Proposal]:
+    """Of an earlier split, the nearest first, or of the next one, which then moves up."""
+    for block in Block.around(script, line):
+        at, steps = block.index(line), steps_in(block, line)
+        steps = [each for each in steps if each.kind != "statistic"] or steps
+        if not steps or any(each.kind not in ("fit", "statistic") for each in steps):
+            return
+        rows = Rows(block, at + 1)
+        for split in [
+            *splits_in(block, 0, at)[::-1],
+            *splits_in(block, at + 1, len(block.lines))[:1],
+        ]:
+            with suppress(Unsafe):
+                yield _proposal(block, rows, split, steps)
+
+
+def _proposal(block: Block, rows: Rows, split: Split, steps: list[Step]) -> Proposal:
+    at, edit = block.index(steps[0].call), Edit(block)
+    splits = [split]
+    if split.stop:  # Features and labels are sliced one by one.
+        stop, later = nodes.spelling(split.stop), splits_in(block, split.at, at)
+        splits = [each for each in later if each.stop and nodes.spelling(each.stop) == stop]
+        require(splits)
+    changed = block.writes(splits[-1].at + 1, at) | block.writes(at + 1, split.at)
+    if not nodes.only_statement(block.lines[at]):
+        changed |= block.writes(at, at + 1)
+    pairs = {
+        nodes.spelling(other): train
+        for each in splits
+        for others in (each.arrays, each.test)
+        for other, train in zip(others, each.train, strict=False)
+    }
+    for step in steps:
+        edit.changes.update(changes_for_unseen_rows(block, step))
+        for data in step.data:
+            found = nodes.occurrences(data, pairs)
+            require(found and all(rows[each].rows == rows[data].rows for each in found))
+            require(rows[data].kind != "groups" and "_" not in nodes.variables(*found.values()))
+            require(not changed & nodes.variables(*found, *found.values()))
+            edit.changes.update(found)
+    if at < split.at:
+        call = cst.ensure_type(split.call, cst.Call)
+        require(not block.writes(at, split.at) & nodes.variables(*call.args))
+        require(not block.mentions(at, split.at) & split.variables)
+        edit.before[at].append(block.lines[split.at])
+        edit.import_before(call.func, at, split.at)
+        edit.remove(split.at, keep_comments=False)
+    return edit.proposal("Fit on the training rows")
