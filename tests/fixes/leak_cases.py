@@ -1,5 +1,7 @@
 """Leaky scripts. Each follows `HEAD`, binds `X_test` and a series `y_test`, and fits `model`."""
 
+from textwrap import indent
+
 HEAD = """\
 import numpy as np
 import pandas as pd
@@ -114,7 +116,7 @@ FIXED = {
     "a name in use": (XY + "scaler = 3\n" + SCALE + SPLIT + FIT, "scaler_2 = StandardScaler()"),
     "in a function": (
         "def run():\n"
-        + "".join(f"    {line}\n" for line in (XY + SCALE + SPLIT + FIT).splitlines())
+        + indent(XY + SCALE + SPLIT + FIT, "    ")
         + "    return model, X_test, y_test\nmodel, X_test, y_test = run()\n",
         "    X_test = scaler.transform(X_test)",
     ),
@@ -161,6 +163,29 @@ FIXED = {
         + SPLIT
         + FIT,
         'df["ward"].map(df.iloc[train_rows].groupby("ward")["income"].mean())',
+    ),
+    "dummies in between": (
+        FILL + "df = pd.get_dummies(df)\n" + GAPS + STRATIFIED + FIT,
+        'stratify=df["late"]',
+    ),
+    "a split that is returned": (
+        "def load(seed=3):\n"
+        + indent(XY + SCALE + "return train_test_split(X, y, random_state=seed)\n", "    ")
+        + f"{SIDES} = load()\n"
+        + FIT,
+        "train_test_split(range(len(X)), random_state=seed)",
+    ),
+    "inside the split": (
+        XY + SPLIT.replace("(X,", "(MinMaxScaler().fit_transform(X),") + FIT,
+        "(MinMaxScaler().fit(X.iloc[train_rows]).transform(X), y",
+    ),
+    "sparse parts side by side": (
+        "from scipy.sparse import hstack\n"
+        + 'X = hstack([TfidfVectorizer().fit_transform(df["note"]), df[["age"]].values])\n'
+        + 'y = df["late"]\n'
+        + SPLIT
+        + FIT,
+        '.fit(df["note"].iloc[train_rows]).transform(df["note"])',
     ),
     "a seed that is set later": (
         FILL + GAPS + "SEED = 4\n" + SPLIT.replace("=0", "=SEED") + FIT,
@@ -227,6 +252,21 @@ FIXED = {
         + FIT,
         "StandardScaler().fit(X_train)",
     ),
+    "the whole is scaled after the split": (
+        XY
+        + SPLIT
+        + "sc = StandardScaler()\nshown = sc.fit_transform(X)\n"
+        + "X_train, X_test = sc.transform(X_train), sc.transform(X_test)\n"
+        + FIT,
+        "shown = sc.fit(X_train).transform(X)",
+    ),
+    "both sides filled from the whole": (
+        GAPS
+        + SPLIT
+        + "X_train = X_train.fillna(X.mean())\nX_test = X_test.fillna(X.mean())\n"
+        + FIT,
+        "X_test = X_test.fillna(X_train.mean())",
+    ),
     "a model on the whole": (XY + SPLIT + "model = Ridge().fit(X, y)\n" + SCORE, FIT),
     "a model before the split": (
         XY + "model = Ridge().fit(X, y)\n" + UNSEEDED + SCORE,
@@ -289,6 +329,13 @@ UNSAFE = {
     ),
     "a minimum under a logarithm": XY + "X = np.log(X - X.min() + 1) / X.std()\n" + SPLIT + FIT,
     "plotted beside all the labels": XY + SCALE + "print(np.c_[X, y])\n" + UNSEEDED + FIT,
+    "labels that are a dummy": (
+        FILL
+        + 'df = pd.get_dummies(df, columns=["late"])\n'
+        + GAPS.replace("late", "late_1")
+        + STRATIFIED
+        + FIT
+    ),
     "no transform": XY
     + "X = make_pipeline(StandardScaler(), TSNE()).fit_transform(X)\n"
     + SPLIT

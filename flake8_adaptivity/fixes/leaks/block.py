@@ -69,6 +69,13 @@ class Block:
         """The expression, or for a variable the one that defines it."""
         return (self.definition(node) if isinstance(node, cst.Name) else None) or node
 
+    def default(self, name: cst.Name) -> cst.BaseExpression | None:
+        """Of a parameter that is never bound again."""
+        match list(self._bindings(name)):
+            case [cst.Param(default=value)]:
+                return value
+        return None
+
     def later_reads(self, name: str, start: int) -> list[cst.Name]:
         """Where the value that the variable has before statement `start` may yet be read."""
         found = [

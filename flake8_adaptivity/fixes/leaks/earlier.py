@@ -59,8 +59,8 @@ def _before(
     for target, value in nodes.assignments(line):
         if isinstance(target, cst.Name) and target.value in written:
             value = _in_class_order(block, value)
-            if _columns_read(node, target.value):
-                value = _with_columns_kept(block, value)
+            if columns := _columns_read(node, target.value):
+                value = _with_columns_kept(block, value, columns)
             meanings[target.value] = nodes.atom(_with_length(leak, value))
         elif _is_read_column(leak, node, target, value):
             meanings[nodes.spelling(target)] = nodes.atom(_in_class_order(block, value))
@@ -95,18 +95,31 @@ def _in_class_order(block: Block, value: cst.BaseExpression) -> cst.BaseExpressi
     return value
 
 
-def _with_columns_kept(block: Block, value: cst.BaseExpression) -> cst.BaseExpression:
-    """The frame that a copy with fewer columns, or with dummies, has its other columns from."""
+def _with_columns_kept(
+    block: Block, value: cst.BaseExpression, columns: set[str]
+) -> cst.BaseExpression:
+    """The frame that a copy with fewer columns, or with dummies, has these columns from."""
     while isinstance(value, cst.Call):
         if drops_columns(value) or nodes.method(value) == "copy":
             value = nodes.receiver(value)
-        elif block.script.qualified_names(value) == {"pandas.get_dummies"} and (
-            nodes.argument(value, "columns") and nodes.positional(value)
-        ):
+        elif calls(block.script, value, "dummies") and not _may_be_dummies(block, value, columns):
             value = value.args[0].value
         else:
             break
     return value
+
+
+def _may_be_dummies(block: Block, call: cst.Call, columns: set[str]) -> bool:
+    """A dummy is named after its column, an underscore and a value."""
+    if len(nodes.positional(call)) != 1 or any(
+        nodes.argument(call, each) for each in ("prefix", "prefix_sep")
+    ):
+        return True
+    given = nodes.argument(call, "columns")
+    names = nodes.literal(given and block.resolved(given))
+    if isinstance(names, list):
+        return any(each.startswith(f"{name}_") for each in columns for name in names)
+    return any("_" in each for each in columns)
 
 
 def _column(node: cst.CSTNode, name: str) -> cst.BaseExpression | None:

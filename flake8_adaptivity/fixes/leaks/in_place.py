@@ -53,7 +53,7 @@ class _Restriction:
     def of(self, steps: list[Step]) -> Proposal:
         for step in steps:
             at = self._block.index(step.call)
-            require(at < self._leak.split.at)
+            require(at <= self._leak.split.at)
             parts: nodes.Changes = {each: self._part(each, at) for each in step.data}
             self._edit.changes.update(changes_for_unseen_rows(self._block, step))
             self._edit.changes[step.call] = partial(_restricted, step, parts)
@@ -112,7 +112,10 @@ class _Restriction:
         seed = nodes.argument(call, "random_state")
         if nodes.literal(nodes.argument(call, "shuffle")) is False:
             return True
-        return seed is not None and isinstance(nodes.literal(self._block.resolved(seed)), int)
+        value = seed and self._block.resolved(seed)
+        if isinstance(value, cst.Name):
+            value = self._block.default(value)
+        return isinstance(nodes.literal(value), int)
 
     def _split_early(self, whole: str, wanted: str, data: cst.BaseExpression, at: int) -> str:
         split, edit = self._leak.split, self._edit

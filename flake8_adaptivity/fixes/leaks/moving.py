@@ -40,8 +40,8 @@ def split_moved_up(leak: Leak) -> Iterator[Proposal]:
 def _proposals(leak: Leak, lifts_split: bool) -> Iterator[Proposal]:
     """With as many of the earlier steps as can go along."""
     first = leak.block.index(leak.reported[0].call)
-    starts = {leak.block.index(each.call) for each in leak.steps} if leak.split.call else ()
-    for start in sorted(each for each in starts if each <= first):
+    starts = {leak.block.index(each.call) for each in leak.steps} if leak.split.test else ()
+    for start in sorted(each for each in starts if each <= first < leak.split.at):
         with suppress(Unsafe):
             yield _Move(Chain(leak, start)).proposal(lifts_split)
             return

@@ -9,13 +9,13 @@ import libcst as cst
 from flake8_adaptivity.fixes.leaks import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require, statement
-from flake8_adaptivity.fixes.leaks.libraries import members
 from flake8_adaptivity.fixes.leaks.splits import splits_in
 from flake8_adaptivity.fixes.leaks.steps import (
     Step,
     applied,
     changes_for_unseen_rows,
     constructor,
+    is_kept_by,
     name_for,
     steps_in,
 )
@@ -157,13 +157,9 @@ def _with_shared_statistics(block: Block, steps: list[Step]) -> Proposal:
 
 
 def _is_as_it_was(block: Block, side: set[str], twin: Step | None, step: Step) -> bool:
-    """Whether the training side is unchanged since the twin, or else since it was made.
-
-    To fill its gaps with its centre leaves that centre where it was.
-    """
+    """Whether the training side is unchanged since the twin, or else since it was made."""
     if twin is None:
         *_, block = Block.around(block.script, step.call)
-    is_central = (nodes.method(step.call) or nodes.root(step.call)) in members("centre")
     for at in reversed(range(block.index(twin.call) if twin else 0, block.index(step.call))):
         line = block.lines[at]
         if not side & block.writes(at, at + 1):
@@ -176,7 +172,6 @@ def _is_as_it_was(block: Block, side: set[str], twin: Step | None, step: Step) -
         )
         if not twin and (is_new or splits_in(block, at, at + 1)):
             return True
-        value = getattr(nodes.only_statement(line), "value", None)
-        if not is_central or nodes.method(value) not in members("fill"):
+        if not is_kept_by(step, line):
             return False
     return twin is not None

@@ -41,6 +41,7 @@ class Rows:
             for each in attributes
             if isinstance(each.value, cst.Name) and each.attr.value in telling
         }
+        self._frames.update(filter(None, map(_with_listed_columns, self._script.parents)))
         self._gives_arrays = not any(each.attr.value == "set_output" for each in attributes) and (
             "transform_output" not in self._script.source.text
         )
@@ -210,10 +211,15 @@ class Rows:
             is_kept = value.kind != "frame" or not nodes.argument(call, "index")
             return Value(value.rows if is_kept else object(), "frame")
         is_across = nodes.literal(nodes.argument(call, "axis", 1)) in (1, "columns")
-        if calls(script, call, "beside") or (is_across and calls(script, call, "along_axis")):
+        if calls(script, call, "beside", "sparse_beside") or (
+            is_across and calls(script, call, "along_axis")
+        ):
             parts = [self[each] for each in nodes.elements(given[0])] if given else []
             kind: Kind = "frame" if calls(script, call, "new_frame") else "array"
-            return _beside(parts)._replace(kind=kind)
+            # Some sparse matrices cannot be indexed.
+            return _beside(parts)._replace(
+                kind="unknown" if calls(script, call, "sparse_beside") else kind
+            )
         if calls(script, call, "new_frame", "new_array"):
             return _new("frame" if calls(script, call, "new_frame") else "array")
         if script.qualified_names(call) & {"builtins.list", "builtins.sorted"}:
@@ -249,6 +255,17 @@ class Rows:
             if name in members("other_rows"):
                 return _new("frame")
         return _new()
+
+
+def _with_listed_columns(node: cst.CSTNode) -> str:
+    """The `table` of `table[["age"]]`."""
+    match node:
+        case cst.Subscript(
+            value=cst.Name(value=name),
+            slice=[cst.SubscriptElement(slice=cst.Index(value=cst.List(elements=[first, *_])))],
+        ) if isinstance(first.value, cst.SimpleString):
+            return name
+    return ""
 
 
 def _operands(node: cst.CSTNode) -> list[cst.BaseExpression]:

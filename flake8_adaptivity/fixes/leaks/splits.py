@@ -17,7 +17,10 @@ _POSITION = re.compile(r"^-?\d+$|\b(?:int|len|round|ceil|floor)\(|\.shape\[")
 
 
 class Split(NamedTuple):
-    """A library's split of the `arrays`, or their first rows up to `stop`, which have no `test`."""
+    """A library's split of the `arrays`, or their first rows up to `stop`, which have no `test`.
+
+    There are no sides either if the result is not unpacked on the spot.
+    """
 
     at: int
     arrays: list[cst.BaseExpression]
@@ -47,14 +50,13 @@ class Leak(NamedTuple):
 
 
 def split_at(block: Block, at: int) -> Split | None:
-    for target, value in nodes.assignments(block.lines[at]):
+    small = nodes.only_statement(block.lines[at])
+    returned = [(small.value, small.value)] if isinstance(small, cst.Return) and small.value else []
+    for target, value in returned or nodes.assignments(block.lines[at]):
         if isinstance(value, cst.Call) and calls(block.script, value, "split"):
             arrays, sides = nodes.positional(value), nodes.elements(target)
-            if (
-                sides
-                and len(sides) == 2 * len(arrays)
-                and not any(each.star for each in value.args)
-            ):
+            sides = sides if len(sides) == 2 * len(arrays) else []
+            if not any(each.star for each in value.args):
                 return Split(at, arrays, sides[::2], sides[1::2], value)
         elif isinstance(value, cst.Subscript) and (stop := _stop(value)):
             whole = value.value
@@ -91,7 +93,7 @@ def splits_in(block: Block, start: int, end: int) -> list[Split]:
 def leaks_from(script: Script, line: cst.SimpleStatementLine) -> Iterator[Leak]:
     """For each later split that the statement's steps, or those that it uses, flow into."""
     for block in Block.around(script, line):
-        splits = splits_in(block, block.index(line) + 1, len(block.lines))
+        splits = splits_in(block, block.index(line), len(block.lines))
         if not splits:
             continue
         rows = Rows(block, splits[-1].at + 1)

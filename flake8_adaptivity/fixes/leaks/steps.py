@@ -187,6 +187,13 @@ def _may_hold(block: Block, node: cst.CSTNode) -> bool:
     )
 
 
+def is_kept_by(step: Step, line: cst.CSTNode) -> bool:
+    """Whether the statement only fills gaps and the step takes a centre, which still serves."""
+    is_centre = (nodes.method(step.call) or nodes.root(step.call)) in members("centre")
+    value = getattr(nodes.only_statement(line), "value", None)
+    return is_centre and nodes.method(value) in members("fill")
+
+
 def applied(
     step: Step, owner: cst.BaseExpression, features: cst.BaseExpression
 ) -> cst.BaseExpression:

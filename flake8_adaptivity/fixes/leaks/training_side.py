@@ -10,7 +10,13 @@ from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require
 from flake8_adaptivity.fixes.leaks.rows import Rows
 from flake8_adaptivity.fixes.leaks.splits import Split, splits_in
-from flake8_adaptivity.fixes.leaks.steps import Step, changes_for_unseen_rows, steps_in
+from flake8_adaptivity.fixes.leaks.steps import (
+    Step,
+    applied,
+    changes_for_unseen_rows,
+    is_kept_by,
+    steps_in,
+)
 from flake8_adaptivity.fixes.script import Proposal, Script
 
 
@@ -19,7 +25,7 @@ def given_training_side(script: Script, line: cst.SimpleStatementLine) -> Iterat
     for block in Block.around(script, line):
         at, steps = block.index(line), steps_in(block, line)
         steps = [each for each in steps if each.kind != "statistic"] or steps
-        if not steps or any(each.kind not in ("fit", "statistic") for each in steps):
+        if not steps or any(each.kind not in ("fit", "transform", "statistic") for each in steps):
             return
         rows = Rows(block, at + 1)
         for split in [
@@ -37,7 +43,9 @@ def _proposal(block: Block, rows: Rows, split: Split, steps: list[Step]) -> Prop
         stop, later = nodes.spelling(split.stop), splits_in(block, split.at, at)
         splits = [each for each in later if each.stop and nodes.spelling(each.stop) == stop]
         require(splits)
-    changed = block.writes(splits[-1].at + 1, at) | block.writes(at + 1, split.at)
+    between = [*range(splits[-1].at + 1, at), *range(at + 1, split.at)]
+    between = [each for each in between if not all(is_kept_by(s, block.lines[each]) for s in steps)]
+    changed = {name for each in between for name in block.writes(each, each + 1)}
     if not nodes.only_statement(block.lines[at]):
         changed |= block.writes(at, at + 1)
     pairs = {
@@ -54,6 +62,13 @@ def _proposal(block: Block, rows: Rows, split: Split, steps: list[Step]) -> Prop
             require(rows[data].kind != "groups" and "_" not in nodes.variables(*found.values()))
             require(not changed & nodes.variables(*found, *found.values()))
             edit.changes.update(found)
+        if step.kind == "transform":  # What it was given still comes out.
+            require(len(steps) == 1 and at > split.at)
+            fit = cst.Attribute(
+                nodes.changed(nodes.receiver(step.call), edit.changes), cst.Name("fit")
+            )
+            fitted = nodes.changed(step.call, edit.changes).with_changes(func=fit)
+            edit.changes[step.call] = applied(step, fitted, step.data[0])
     if at < split.at:
         call = cst.ensure_type(split.call, cst.Call)
         require(not block.writes(at, split.at) & nodes.variables(*call.args))
