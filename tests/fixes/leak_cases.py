@@ -336,6 +336,9 @@ UNSAFE = {
         + STRATIFIED
         + FIT
     ),
+    "the test rows are among the first": (
+        FILL + "known, unlabelled = df[:50], df[50:]\n" + GAPS.replace("df", "known") + SPLIT + FIT
+    ),
     "no transform": XY
     + "X = make_pipeline(StandardScaler(), TSNE()).fit_transform(X)\n"
     + SPLIT

@@ -90,6 +90,24 @@ def splits_in(block: Block, start: int, end: int) -> list[Split]:
     return [split for at in range(start, end) if (split := split_at(block, at))]
 
 
+def trains_on_test_rows(block: Block, split: Split, holdout: cst.CSTNode | None) -> bool:
+    """Whether the statement that makes the test set takes it from the split's training side."""
+    if holdout is None or block.node not in block.script.ancestors(holdout):
+        return split.stop is not None  # Re-analysis tells which side is which only for a library's.
+    last, derived = block.index(holdout), {nodes.root(each) for each in split.train}
+    for at in range(split.at + 1, last):
+        if derived & block.mentions(at, at + 1):
+            derived |= block.writes(at, at + 1)
+    values = [value for _, value in nodes.assignments(block.lines[last])]
+    # Not the variables in a slice's ends, as in `both[len(train) :]`.
+    sources = {nodes.root(each) for value in values for each in _sources(value)}
+    return last > split.at and bool(derived & (sources or block.mentions(last, last + 1)))
+
+
+def _sources(value: cst.CSTNode) -> list[cst.CSTNode]:
+    return [value, *nodes.positional(value)] if isinstance(value, cst.Call) else [value]
+
+
 def leaks_from(script: Script, line: cst.SimpleStatementLine) -> Iterator[Leak]:
     """For each later split that the statement's steps, or those that it uses, flow into."""
     for block in Block.around(script, line):

@@ -10,7 +10,7 @@ from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.editing import require
 from flake8_adaptivity.fixes.leaks.libraries import calls, entry, members, table
 from flake8_adaptivity.fixes.script import Script
-from flake8_adaptivity.results import Finding
+from flake8_adaptivity.results import Location
 
 
 class Step(NamedTuple):
@@ -98,8 +98,8 @@ def steps_in(block: Block, node: cst.CSTNode) -> list[Step]:
     return [each for each in found if each]
 
 
-def statement_at(script: Script, finding: Finding) -> cst.SimpleStatementLine | None:
-    node = script.node_at(finding.location)
+def statement_at(script: Script, location: Location) -> cst.SimpleStatementLine | None:
+    node = script.node_at(location)
     holders = (node, *script.ancestors(node)) if node else ()
     line = next((each for each in holders if isinstance(each, cst.BaseStatement)), None)
     return line if isinstance(line, cst.SimpleStatementLine) else None

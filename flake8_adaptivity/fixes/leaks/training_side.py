@@ -9,7 +9,7 @@ from flake8_adaptivity.fixes.leaks import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require
 from flake8_adaptivity.fixes.leaks.rows import Rows
-from flake8_adaptivity.fixes.leaks.splits import Split, splits_in
+from flake8_adaptivity.fixes.leaks.splits import Split, splits_in, trains_on_test_rows
 from flake8_adaptivity.fixes.leaks.steps import (
     Step,
     applied,
@@ -20,7 +20,9 @@ from flake8_adaptivity.fixes.leaks.steps import (
 from flake8_adaptivity.fixes.script import Proposal, Script
 
 
-def given_training_side(script: Script, line: cst.SimpleStatementLine) -> Iterator[Proposal]:
+def given_training_side(
+    script: Script, line: cst.SimpleStatementLine, holdout: cst.CSTNode | None
+) -> Iterator[Proposal]:
     """Of an earlier split, the nearest first, or of the next one, which then moves up."""
     for block in Block.around(script, line):
         at, steps = block.index(line), steps_in(block, line)
@@ -33,6 +35,7 @@ def given_training_side(script: Script, line: cst.SimpleStatementLine) -> Iterat
             *splits_in(block, at + 1, len(block.lines))[:1],
         ]:
             with suppress(Unsafe):
+                require(not trains_on_test_rows(block, split, holdout))
                 yield _proposal(block, rows, split, steps)
 
 
