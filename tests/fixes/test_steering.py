@@ -1,0 +1,133 @@
+"""What the rewrites of arrays and frames write, and where they offer nothing."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support.running import cli, found
+
+HEAD = """\
+import numpy as np
+from sklearn.model_selection import train_test_split
+from sklearn.svm import SVC
+from xgboost import XGBClassifier
+
+X, y = np.load("X.npy"), np.load("y.npy")
+"""
+SPLIT = "X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=1)\n"
+SECOND = "X_part, X_val, y_part, y_val = train_test_split(X_train, y_train)\n"
+MODEL = "model = XGBClassifier(early_stopping_rounds=5)\n"
+FIT = MODEL + "model.fit(X_train, y_train, eval_set=[(X_test, y_test)])\n"
+SCORE = "print(model.score(X_test, y_test))\n"
+GRID = """\
+best_test = 0
+for C in (1, 10, 100):
+    model = SVC(C=C).fit(X_train, y_train)
+    guess = model.predict(X_test)
+    test_acc = np.mean(guess == y_test)
+    if test_acc > best_test:
+        best_test = test_acc
+print("Best test accuracy", best_test)
+"""
+
+FIXED = {
+    "in order, as its own split is": (
+        SPLIT.replace("random_state=1", "shuffle=False") + FIT + SCORE,
+        ["test_size=0.2, shuffle=False"],
+    ),
+    "in order, after slices": (
+        "X_train, X_test, y_train, y_test = X[:80], X[80:], y[:80], y[80:]\n" + FIT + SCORE,
+        ["shuffle=False"],
+    ),
+    "stratified, as its own split is": (
+        SPLIT.replace("random_state=1", "stratify=y") + FIT + SCORE,
+        ["stratify=y_train"],
+    ),
+    "before oversampling": (
+        SPLIT
+        + "from imblearn.over_sampling import SMOTE\n"
+        + "X_train, y_train = SMOTE().fit_resample(X_train, y_train)\n"
+        + FIT
+        + SCORE,
+        ["fit_resample(X_fit, y_fit)", "model.fit(X_train, y_train, eval_set=[(X_val, y_val)])"],
+    ),
+    "not by a split that is trained on": (
+        SPLIT + SECOND + FIT + SCORE,
+        ["model.fit(X_fit, y_fit, eval_set=[(X_valid, y_valid)])"],
+    ),
+    "by a split that is preprocessed first": (
+        SPLIT
+        + SECOND
+        + "A = np.log1p(X_part)\nX_test_log = np.log1p(X_test)\n"
+        + MODEL
+        + "model.fit(A, y_part, eval_set=[(X_test_log, y_test)])\n"
+        + "print(model.score(X_test_log, y_test))\n",
+        ["X_val_log = np.log1p(X_val)", "eval_set=[(X_val_log, y_val)]"],
+    ),
+    "under the old names, for a later training score": (
+        SPLIT + FIT + "print(model.score(X_train, y_train))\n" + SCORE,
+        ["X_train, X_val, y_train, y_val = "],
+    ),
+    "with weights from the same split": (
+        "X_train, X_test, y_train, y_test, w_train, w_test = train_test_split(X, y, y + 1)\n"
+        + FIT.replace("eval_set", "sample_weight=w_train, eval_set")
+        + SCORE,
+        ["X_train, y_train, w_train, test_size", "sample_weight=w_fit"],
+    ),
+    "with new labels and a last score": (
+        SPLIT + GRID,
+        ['"Best validation accuracy", best_val', "val_acc = ", "best_model.predict(X_test)"],
+    ),
+}
+UNSAFE = {
+    "weights from elsewhere": SPLIT
+    + FIT.replace("eval_set", 'sample_weight=np.load("w.npy"), eval_set')
+    + SCORE,
+    "trained on all rows": SPLIT + FIT.replace("X_train, y_train", "X, y") + SCORE,
+    "predictions that meet the test labels later": SPLIT
+    + GRID
+    + "from sklearn.metrics import confusion_matrix\nprint(confusion_matrix(y_test, guess))\n",
+    "a new split for each candidate": "best = 0\nfor seed in range(9):\n    "
+    + SPLIT.replace("=1", "=seed")
+    + "    best = max(best, SVC().fit(X_train, y_train).score(X_test, y_test))\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def fixed(text):
+    script = Path("train.py")
+    script.write_text(text)
+    assert any("ADA20" in str(each) for each in found(script))
+    cli("check", "-j1", "--select", "ADA201,ADA202", "--fix", script)
+    return script.read_text()
+
+
+@pytest.mark.parametrize("case", FIXED)
+def test_validation_data_steers(case):
+    text, expected = FIXED[case]
+    result = fixed(HEAD + text)
+    assert [each for each in expected if each not in result] == [], result
+
+
+@pytest.mark.parametrize("case", UNSAFE)
+def test_no_fix_is_offered(case):
+    assert fixed(HEAD + UNSAFE[case]) == HEAD + UNSAFE[case]
+
+
+def test_a_script_without_scikit_learn_stays_without():
+    result = fixed(
+        "import keras\n\n"
+        "(x_train, y_train), (x_test, y_test) = keras.datasets.mnist.load_data()\n"
+        "x_train, x_test = x_train / 255, x_test / 255\n"
+        "model = keras.Sequential([keras.layers.Flatten(), keras.layers.Dense(10)])\n"
+        "stop = keras.callbacks.EarlyStopping(restore_best_weights=True)\n"
+        "model.fit(x_train, y_train, epochs=9, callbacks=[stop],\n"
+        "          validation_data=(x_test, y_test))\n"
+    )
+    assert "sklearn" not in result
+    assert "x_fit, x_val = x_train[order[:n_fit]], x_train[order[n_fit:]]" in result
+    assert result.endswith('print("Test score:", model.evaluate(x_test, y_test, verbose=0))\n')
