@@ -139,6 +139,7 @@ class Lowerer:
             _finish(m, entry)
         finally:
             self._spend(m)
+        m.start_program(whole_module=False)  # This frees the builder before the program is judged.
         self._settled = False
 
     def _function(self, entry: Entry, definition: tree.Function) -> None:

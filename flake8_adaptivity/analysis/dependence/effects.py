@@ -38,7 +38,7 @@ class Effects:
                 elif isinstance(command, Call):
                     found.update(self.writes(command.procedure))
             for name in self._local.get(owner, ()):
-                del found[name]
+                found.pop(name, None)
             self._writes[owner] = found
         return self._writes[owner]
 

@@ -1,4 +1,4 @@
-"""Find the variables that live within one block, as most of those that lowering makes do."""
+"""Find the variables that carry no value out of a block, as is true of most that lowering makes."""
 
 from collections import defaultdict
 
@@ -18,41 +18,53 @@ from flake8_adaptivity.language.nodes import (
 
 
 class Scopes:
-    """A variable is local to a block that sets it first, if all other mentions follow within it.
+    """A variable is local if each read of it follows a write in the same block or in one around it.
 
-    No value of it passes the block's end, or reaches a later run of the block. `local` has those
-    variables by the block's owner, and `reads` what each command reads, by its label.
+    It then belongs to the outermost such block, and none of its values passes that block's end.
+    `local` has those variables by the block's owner, and `reads` what each command reads.
     """
 
     def __init__(self, program: Program) -> None:
         self.reads = [variables(expression_of(command)) for command in program.commands]
-        # The number of the block that each variable is local to so far. 0 stands for none.
-        self._homes: dict[str, int] = {}
-        self._owners: list[Command | Procedure | None] = [None]
-        self._procedures: set[Procedure] = set()
-        self._block(program.body, None, set())
-        self.local: dict[Command | Procedure, list[str]] = defaultdict(list)
-        for name, home in self._homes.items():
-            if (owner := self._owners[home]) is not None:
-                self.local[owner].append(name)
+        self._set_first: dict[Command | Procedure | None, list[str]] = defaultdict(list)
+        self._not_local: set[str] = set()
+        self._writes: dict[Procedure, set[str]] = {}
+        self._block(program.body, None, set(), set())
+        self.local = {
+            owner: [name for name in names if name not in self._not_local]
+            for owner, names in self._set_first.items()
+            if owner is not None
+        }
 
-    def _block(self, block: Block, owner: Command | Procedure | None, around: set[int]) -> None:
-        homes, number = self._homes, len(self._owners)
-        self._owners.append(owner)
-        around.add(number)
+    def _block(
+        self, block: Block, owner: Command | Procedure | None, is_set: set[str], writes: set[str]
+    ) -> None:
+        """`is_set` has what the blocks around it have written, and `writes` gains what it may."""
+        own = []
         for command in block:
             for name in self.reads[command.label]:
-                if homes.get(name) not in around:
-                    homes[name] = 0
+                if name not in is_set:
+                    self._not_local.add(name)
             if isinstance(command, (Assign, Query)):
-                if homes.setdefault(command.target, number) not in around:
-                    homes[command.target] = 0
+                if command.target not in is_set:
+                    is_set.add(command.target)
+                    own.append(command.target)
             elif isinstance(command, If):
-                self._block(command.then, command, around)
-                self._block(command.otherwise, command, around)
+                self._block(command.then, command, is_set, writes)
+                self._block(command.otherwise, command, is_set, writes)
             elif isinstance(command, While):
-                self._block(command.body, command, around)
-            elif isinstance(command, Call) and command.procedure not in self._procedures:
-                self._procedures.add(command.procedure)
-                self._block(command.procedure.body, command.procedure, set())
-        around.remove(number)
+                self._block(command.body, command, is_set, writes)
+            elif isinstance(command, Call):
+                inner = self._written_by(command.procedure)
+                self._not_local |= is_set & inner
+                writes |= inner
+        if own:
+            is_set.difference_update(own)
+            writes.update(own)
+            self._set_first[owner] += own
+
+    def _written_by(self, procedure: Procedure) -> set[str]:
+        if procedure not in self._writes:
+            self._writes[procedure] = set()
+            self._block(procedure.body, procedure, set(), self._writes[procedure])
+        return self._writes[procedure]
