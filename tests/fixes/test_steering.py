@@ -74,6 +74,18 @@ FIXED = {
         + SCORE,
         ["X_train, y_train, w_train, test_size", "sample_weight=w_fit"],
     ),
+    "with a last score for each model that lacks one": (
+        SPLIT + FIT.replace("model", "other") + FIT + SCORE,
+        ['print("Test score:", other.score(X_test, y_test))'],
+    ),
+    "with the model at the end of a sorted table": (
+        SPLIT
+        + "import pandas as pd\nrows = []\nfor C in (1, 10):\n"
+        + "    model = SVC(C=C).fit(X_train, y_train)\n"
+        + '    rows.append({"C": C, "Test": model.score(X_test, y_test)})\n'
+        + 'print(pd.DataFrame(rows).sort_values("Test").iloc[-1])\n',
+        ['candidates[pd.DataFrame(rows).sort_values("Validation").index[-1]]'],
+    ),
     "with new labels and a last score": (
         SPLIT + GRID,
         ['"Best validation accuracy", best_val', "val_acc = ", "best_model.predict(X_test)"],

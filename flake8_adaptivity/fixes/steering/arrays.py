@@ -177,6 +177,13 @@ class _Case:
         functions = [e for e in found if isinstance(e, cst.FunctionDef) and e in run]
         yield from dict.fromkeys([*reversed(functions), *found])
 
+    def _is_used_on_test_data(self, fit: Node, changed: set[Node]) -> bool:
+        """Whether the model of a training call meets the test data afterwards."""
+        flow = self.flow
+        reads = [read for each in flow.made[flow.step_of(fit)] for read in flow.readers(each)]
+        later = {flow.step_of(read) for read in reads} - changed
+        return any(self.rows.holding(read, "test") for e in later for read in flow.reads_by(e))
+
     def _keep_a_test_score(self, group: list[Score], scoring: Scoring, edits: Edits) -> None:
         flow, home = self.flow, self.flow.scope_of(scoring.at)
         changed = set(scoring.steps)
@@ -185,6 +192,12 @@ class _Case:
             for each in self.steering.scores
             if each not in group and changed.isdisjoint(map(flow.step_of, self.route(each.calls)))
         ]
+        fits = list(dict.fromkeys(self._in(home, each.calls) for each in group))
+        if len(fits) > 1 and all(vocabulary.TRAINS.match(trees.callee(each)) for each in fits):
+            for each in fits:
+                if each and not self._is_used_on_test_data(each, changed):
+                    final.add(scoring, [[each]], [], edits)
+            return
         if any(each.is_steered and not each.steers for each in left):
             return
         cause = [each for each in group if each.is_cause]

@@ -9,6 +9,7 @@ from flake8_adaptivity.fixes.steering.replay import Replay
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
 
 _EXTREMES = {"max": "max", "amax": "max", "min": "min", "amin": "min"}
+_ENDS = ("0", "-1")
 # These keep the labels of a table's rows.
 _TABLES = ("DataFrame", "Series", "sort_values", "round", "astype", "array", "asarray", "copy")
 
@@ -173,22 +174,24 @@ class Choice:
     def _key(self, pick: Node, record: Binding, is_keyed: bool) -> str:
         """The code for the key or the position of the record that is picked."""
         flow = self.flow
+        starts = [each for each in flow.sources(record.node) if each.kind != "change"]
+        is_dict = isinstance(starts[0].value, cst.Dict) or trees.callee(starts[0].value) == "dict"
+        for row in flow.find(pick, cst.Subscript):  # An end of a sorted table.
+            place, rows = flow.script.code(row.slice[0]), row.value
+            if isinstance(rows, cst.Attribute) and rows.attr.value == "iloc" and place in _ENDS:
+                self._check_table(rows.value, record, is_dict)
+                return f"{self.edits.code(rows.value)}.index[{place}]"
         if not isinstance(pick, cst.Call):
             raise Unsafe("the pick is not understood")
         name, code = trees.callee(pick), self.edits.code(pick)
         given = next(iter(trees.positional(pick)), None) or trees.receiver(pick)
         scores = self.edits.code(record.node)
-        starts = [each for each in flow.sources(record.node) if each.kind != "change"]
-        is_dict = isinstance(starts[0].value, cst.Dict) or trees.callee(starts[0].value) == "dict"
         is_direct = trees.is_name(given, record.name)
         if name in ("argmax", "argmin") and is_direct and not is_dict and len(pick.args) < 2:
             return self._named(pick, None) or code
         if name in ("idxmax", "idxmin") and given and not pick.args:
             self._check_table(given, record, is_dict)
             return self._named(pick, None) or code
-        if name == "sort_values" and (table := trees.receiver(pick)):
-            self._check_table(table, record, is_dict)
-            return f"{self._named(pick, None) or code}.index[0]"
         if name not in _EXTREMES or len(trees.positional(pick)) > 1:
             raise Unsafe("the pick is not understood")
         view = trees.callee(given) if trees.is_name(trees.receiver(given), record.name) else ""
