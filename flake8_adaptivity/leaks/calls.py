@@ -43,7 +43,7 @@ def operator(state: State, event: Event) -> Value:
 
 def _is_collection(state: State, event: Event, at: int) -> bool:
     objects = event.inputs[at].operand.objects
-    return any(isinstance(obj, List) or state.has(obj.dotted, "data_set") for obj in objects)
+    return any(isinstance(obj, List) or state.has(obj.dotted, "_data_set") for obj in objects)
 
 
 def _prediction_in(state: State, event: Event) -> Value | None:
@@ -55,16 +55,16 @@ def _prediction_in(state: State, event: Event) -> Value | None:
 def call(state: State, event: Event) -> Value | Cells:
     name, result = event.name, event.result.operand
     known = state.held_by(result.expr)
-    if event.is_followed and (known or event.result.items) and not state.has(name, "extreme"):
+    if event.is_followed and (known or event.result.items) and not state.has(name, "_extreme"):
         return known
     values = [state.value(each) for each in event.given]
     own = state.cells(event.receiver.operand) if event.receiver else ()
-    if state.has(name, "backpropagates"):
+    if state.has(name, "_backpropagates"):
         state.gradient = together(values), event
-    if state.has(name, "fits"):
+    if state.has(name, "_fits"):
         training.learn(state, event, own, values[1:2], afresh=True)
         values = [state.value(each) for each in event.given]
-    if not (event.is_followed or state.has(name, "keeps_rows")):
+    if not (event.is_followed or state.has(name, "_keeps_rows")):
         training.hand_over(state, event, values)
     for inner in event.inner:
         is_fit = inner.action in (Action.FIT, Action.LEARN)
@@ -73,12 +73,12 @@ def call(state: State, event: Event) -> Value | Cells:
     is_same = event.receiver and result.objects and result.objects == event.receiver.operand.objects
     if is_same and not event.flag("inplace"):
         return own
-    if event.asks:
-        training.confirm(state, event)
+    if event.asked:
+        training.confirm(state, event, values)
     value = _prediction_in(state, event)
     if value is not None:
         return value
-    is_table = len(values) == 1 and state.has(name, "table")
+    is_table = len(values) == 1 and state.has(name, "_table")
     met = [state.value(leaf) for leaf in event.given[0].leaves] if is_table else values
     value = training.meet(state, event, met, _result(state, event, values))
     if event.flag("inplace"):
@@ -97,26 +97,26 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     name, data = event.name, leading(values)
     others = [each for each in values if each is not data]
     receiver = values[0] if event.receiver else NO_VALUE
-    if state.has(name, "measures_size"):
+    if state.has(name, "_measures_size"):
         return NO_VALUE
     path = next((text for each in event.given if (text := each.operand.text)), "")
-    if path and data.is_data and state.has(name, "writes_data"):
+    if path and data.is_data and state.has(name, "_writes_data"):
         state.files[path] = data
-    elif path in state.files and state.has(name, "reads_data"):
+    elif path in state.files and state.has(name, "_reads_data"):
         return state.files[path]
     if data.nature is Nature.NOTHING and event.result.items:
         splitting.deal_out(state, event, [], None)
-    if state.has(name, "reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
+    if state.has(name, "_reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
         return _new(state, event, values)
     if data.nature is Nature.OBJECT and data.rows and not data.kinds:
         data = data._replace(nature=Nature.DATA)
-    if state.has(name, "groups_rows"):
+    if state.has(name, "_groups_rows"):
         return statistics.grouped(event, data, others)
-    if event.receiver and state.has(name, "looks_back"):
+    if event.receiver and state.has(name, "_looks_back"):
         return data._replace(is_window=True)
     if (statistic := statistics.taken(state, event, data, others)) is not None:
         return statistic
-    if state.has(name, "pools_rows") and splitting.axis_of(event, _after_data(event)) != -1:
+    if state.has(name, "_pools_rows") and splitting.axis_of(event, _after_data(event)) != -1:
         return splitting.pooled(state, event)
     if (picked := _by_column(state, event, data, others)) is not None:
         return picked
@@ -162,17 +162,17 @@ def _builds(event: Event, data: Value) -> bool:
 
 def _new(state: State, event: Event, values: list[Value]) -> Value:
     name, parts = event.name, together(values)
-    is_table = any(state.has(obj.dotted, "table") for obj in event.result.operand.objects)
+    is_table = any(state.has(obj.dotted, "_table") for obj in event.result.operand.objects)
     if not event.result.operand.objects:
         return NO_VALUE
     made = [name, *(obj.dotted for obj in event.result.operand.objects)]
     is_object = is_class_name(event.word) or bool(parts.kinds)
     if not is_object or any(
-        state.has(each, "reads_data") or state.has(each, "data_set") for each in made
+        state.has(each, "_reads_data") or state.has(each, "_data_set") for each in made
     ):
         value = source((event, state.time), Nature.DATA)
         return value._replace(is_table=is_table, batch=parts.batch)
-    is_part = is_class_name(event.word) and not is_table and not state.has(name, "holds_steps")
+    is_part = is_class_name(event.word) and not is_table and not state.has(name, "_holds_steps")
     value = source((event, state.time), Nature.OBJECT)._replace(is_table=is_table)
     estimators = together([each for each in values if each.kinds])
     settings = [*event.keywords, *(each.operand.text for each in event.given)]
@@ -185,9 +185,9 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     """The result of a call that takes a column out of a table, or drops some."""
     given = event.keywords.get("columns") or next(iter(event.inputs), None)
     names = indexing.names_in(given) if given and data.is_data else None
-    if names and state.has(event.name, "takes_column"):
+    if names and state.has(event.name, "_takes_column"):
         return indexing.columns(data, names)
-    if not state.has(event.name, "drops_columns"):
+    if not state.has(event.name, "_drops_columns"):
         return None
     if not (names or "columns" in event.keywords or splitting.axis_of(event, 1) == -1):
         return None
@@ -199,8 +199,8 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
 
 def _combined(state: State, event: Event, data: Value, others: list[Value]) -> Value:
     """A statistic goes into data only by a call that is known to put it there."""
-    fills_in = state.has(event.name, "fills_in")
-    applies = fills_in or state.has(event.name, "applies_values") or not data.is_data
+    fills_in = state.has(event.name, "_fills_in")
+    applies = fills_in or state.has(event.name, "_applies_values") or not data.is_data
     used = [each for each in others if applies or each.nature in (Nature.DATA, Nature.OBJECT)]
     steps = steps_in(each for each in used if fills_in or not each.is_data)
     steps |= indexing.applied(_from_callbacks(state, event), event, fills_in=True)
@@ -209,7 +209,7 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
         steps = indexing.applied(steps, event, fills_in)
         value = value._replace(kinds=frozenset(), fits=frozenset(), grouping=None)
     objects = event.result.operand.objects
-    if any(state.has(obj.dotted, "table") for obj in objects) or state.has(event.name, "table"):
+    if any(state.has(obj.dotted, "_table") for obj in objects) or state.has(event.name, "_table"):
         value = value._replace(is_table=True)
     elif not event.receiver or data is not leading([state.value(event.receiver), data]):
         value = value._replace(is_table=False)

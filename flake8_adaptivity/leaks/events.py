@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
@@ -64,8 +64,8 @@ class Event:
     keywords: dict[str, Input] = field(default_factory=dict)
     inner: list[Event] = field(default_factory=list)
     is_followed: bool = False
-    # Whether a library asked a query in it.
-    asks: bool = False
+    # The holdouts that a library asked in it.
+    asked: tuple[Hashable, ...] = ()
 
     @property
     def word(self) -> str:

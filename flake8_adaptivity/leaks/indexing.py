@@ -52,23 +52,23 @@ def _unnamed_columns(value: Value, index: Value, event: Event) -> Value:
 
 def attribute(state: State, event: Event) -> Value | Cells:
     (base,), name = event.inputs, "." + event.name
-    if state.has(name, "indexer"):
+    if state.has(name, "_indexer"):
         return state.cells(base.operand)
     value = state.value(base)
-    if state.has(name, "measures_size"):
+    if state.has(name, "_measures_size"):
         return NO_VALUE
     if value.fits:
         return value.after(value.fits)
-    if value.nature is Nature.SUMMARY and not state.has(name, "names_rows"):
+    if value.nature is Nature.SUMMARY and not state.has(name, "_names_rows"):
         return columns(value, [event.name])
     if value.nature is not Nature.DATA and value.nature is not Nature.OBJECT:
         return value
-    if state.has(name, "names_columns"):
+    if state.has(name, "_names_columns"):
         chosen = {step for step, _ in value.steps if step.learning is Learning.SUPERVISED}
         return Value(Nature.NAMES).after(chosen)
-    if state.has(name, "names_rows"):
+    if state.has(name, "_names_rows"):
         return value._replace(steps=frozenset(), columns=frozenset([event]))
-    if state.has(name, "same_data"):
+    if state.has(name, "_same_data"):
         return value._replace(is_table=False)
     if value.nature is Nature.OBJECT and value.steps:
         return value
@@ -81,7 +81,7 @@ def _view(state: State, base: Input, value: Value, column: str | None) -> Cells:
 
 
 def _is_indexer(state: State, base: Input) -> bool:
-    return any(state.has(f".{obj.key}", "indexer") for obj in base.operand.objects)
+    return any(state.has(f".{obj.key}", "_indexer") for obj in base.operand.objects)
 
 
 def _axes(state: State, base: Input, value: Value, index: Input) -> tuple[Input | None, ...]:

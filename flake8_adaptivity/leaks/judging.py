@@ -45,9 +45,12 @@ class Leak(NamedTuple):
     split: Origin | None
     fit: Origin | None
     score: Origin
+    # The holdout, and those of the marked queries on its rows.
+    spoils: tuple[Holdout, ...]
 
 
 def leaks_in(entry: Entry, models: Models) -> list[Leak]:
+    """Their holdouts are marked as leaked."""
     held = [each for each in entry.holdouts if each.role != "train"]
     if entry.program is None or not entry.remarks.about or not held:
         return []
@@ -69,8 +72,8 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
         if holdout.role == "test" or (not has_test and holdout.provenance in _SET_ASIDE)
         for leak in _leaks(score, path, holdout)
     ]
-    for leak in leaks:
-        leak.holdout.is_leaked = True
+    for spoilt in (each for leak in leaks for each in leak.spoils):
+        spoilt.is_leaked = True
     return leaks
 
 
@@ -100,10 +103,12 @@ def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
     fits = sorted(prediction.fits, key=lambda step: step.time)
     labels = score.labels.union(*(each.columns for each in fits))
     split = next((link.origin for link in path if link.holdout is holdout), None)
+    marked = [each for each in score.asked if isinstance(each, Holdout) and each.role == "marked"]
+    spoils = holdout, *marked
 
     def leak(fault: Fault, how: Overlap, name: str, origin: Origin, cause: Origin) -> Leak:
         fit = origin if fault is Fault.TRAINED else fits[-1].origin if fits else None
-        return Leak(fault, how, holdout, name, origin, cause, split, fit, score.origin)
+        return Leak(fault, how, holdout, name, origin, cause, split, fit, score.origin, spoils)
 
     for fit in fits if score.is_compared else ():
         # To score the batch that has just been learnt from is to report progress.

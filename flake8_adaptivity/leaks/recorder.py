@@ -73,7 +73,7 @@ def _dotted(call: WrittenCall) -> str:
 
 
 class Recorder(HoldoutFinder):
-    """Idle in marked code, whose calls may be replaced by their bounds."""
+    """Idle unless the file's `relevance` says that it does machine learning."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -92,7 +92,7 @@ class Recorder(HoldoutFinder):
     def _simple(
         self, m: Interpreter, action: Action, name: str, inputs: list[Operand], result: Operand
     ) -> Operand:
-        if not m.follows_rows:
+        if not m.project.relevance.learning:
             return result
         given = [_input(m, each) for each in inputs]
         return self._note(m, Event(action, m.origin, name, given, Input(result)))
@@ -112,7 +112,7 @@ class Recorder(HoldoutFinder):
     def after_call(self, m: Interpreter, call: WrittenCall, result: Operand) -> Operand:
         result, running = super().after_call(m, call, result), self._running.pop()
         head = call.head
-        if not m.follows_rows or (call.is_method and isinstance(head.obj, Container)):
+        if not m.project.relevance.learning or (call.is_method and isinstance(head.obj, Container)):
             return result
         is_own = running.enters_code or isinstance(head.obj, Class)
         name = call.name if is_own else _dotted(call)
@@ -123,7 +123,8 @@ class Recorder(HoldoutFinder):
         event.result = _input(m, result, 1)
         event.is_followed = is_own or name.startswith("builtins.")
         event.inner = [] if is_own else self._events[running.since :]
-        event.asks = bool(event.inner) and len(m.builder.queries) > call.queries_before
+        if not is_own:
+            event.asked = tuple(each.holdout for each in m.builder.queries[call.queries_before :])
         return self._note(m, event)
 
     def on_operator(
@@ -137,7 +138,7 @@ class Recorder(HoldoutFinder):
         since = len(self._events)
         result = super().on_operator(m, operator, operands, result, site)
         is_of_data = operator in _OF_MASKS or any(map(_may_be_data, operands))
-        if not m.follows_rows or m.frame.model is not None or not is_of_data:
+        if not m.project.relevance.learning or m.frame.model is not None or not is_of_data:
             return result
         given = [_input(m, each) for each in operands]
         event = Event(Action.OPERATOR, m.origin, operator, given, Input(result))
@@ -189,7 +190,7 @@ class Recorder(HoldoutFinder):
     def on_predict(
         self, m: Interpreter, model: Operand | None, data: list[Operand], result: Operand
     ) -> Operand:
-        if not m.follows_rows:
+        if not m.project.relevance.learning:
             return result
         # A layer is trained with the network that holds it.
         heads = [each.call.head for each in self._running[-1:] if model]
@@ -198,7 +199,7 @@ class Recorder(HoldoutFinder):
         return self._note(m, Event(Action.PREDICT, m.origin, "", inputs, Input(result)))
 
     def on_score(self, m: Interpreter, models: list[Operand], data: Operand) -> None:
-        if m.follows_rows:
+        if m.project.relevance.learning:
             inputs = [_all_of(m, models), _input(m, data)]
             self._note(m, Event(Action.SCORE, m.origin, "", inputs))
 
@@ -207,7 +208,7 @@ class Recorder(HoldoutFinder):
 
     def must_execute(self, m: Interpreter, reach: Reach) -> bool:
         """Data is prepared once, so a helper in a loop is left to its summary."""
-        if not m.follows_rows or self._followed >= _MOST_FOLLOWED:
+        if not m.project.relevance.learning or self._followed >= _MOST_FOLLOWED:
             return False
         is_needed = self._may_leak(m, reach)
         self._followed += is_needed
@@ -215,8 +216,8 @@ class Recorder(HoldoutFinder):
 
     def _may_leak(self, m: Interpreter, reach: Reach) -> bool:
         names = ["." + name for name in reach.methods]
-        if any(m.models.has_trait(name, "backpropagates") for name in names):
+        if any(m.models.has_trait(name, "_backpropagates") for name in names):
             return bool(self.pools)
         if m.builder.allocation_scope.since is not None or Trait.PREDICTS in reach.traits:
             return False
-        return any(m.models.has_trait(name, "prepares_data") for name in names)
+        return any(m.models.has_trait(name, "_prepares_data") for name in names)

@@ -87,7 +87,9 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     while shared < min(len(seen), len(held)) and seen[shared] == held[shared]:
         shared += 1
     own, other = seen[shared:], held[shared:]
-    if not shared or (surely and any(link.move is Move.UNKNOWN for link in (*own, *other))):
+    # Whatever is made of held-out rows is still held out.
+    last = max((at for at, link in enumerate(other) if link.holdout), default=len(other))
+    if not shared or (surely and any(link.move is Move.UNKNOWN for link in (*own, *other[:last]))):
         return None
     if surely and not own and [link.move for link in other] == [Move.ROLE]:
         return None  # Two objects were made alike, and may differ in what we do not see.

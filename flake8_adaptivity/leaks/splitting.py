@@ -33,17 +33,17 @@ def axis_of(event: Event, position: int | None = None) -> int | None:
 def move_of(state: State, event: Event, receiver: Value) -> Move | None:
     """What a library's call does to the rows of its data. None if it keeps them."""
     names, replaces = [event.name, *receiver.kinds], event.flag("replace")
-    is_resampling = not receiver.kinds or state.has(event.name, "resamples")
+    is_resampling = not receiver.kinds or state.has(event.name, "_resamples")
     if is_resampling and any(state.has(name, "repeats_rows") for name in names):
         return Move.SOME if replaces is False else Move.REPEAT
-    if state.has(event.name, "repeats_along_axis"):
+    if state.has(event.name, "_repeats_along_axis"):
         is_of_rows = axis_of(event) == 0 or (receiver.is_table and axis_of(event) is None)
         return Move.REPEAT if is_of_rows else None
-    if state.has(event.name, "picks_rows") or state.has(event.name, "resamples"):
+    if state.has(event.name, "_picks_rows") or state.has(event.name, "_resamples"):
         return Move.REPEAT if replaces else Move.SOME
-    if any(state.has("." + key, "takes_positions") for key in event.keywords):
+    if any(state.has("." + key, "_takes_positions") for key in event.keywords):
         return Move.SOME
-    return None if event.receiver or state.has(event.name, "keeps_rows") else Move.UNKNOWN
+    return None if event.receiver or state.has(event.name, "_keeps_rows") else Move.UNKNOWN
 
 
 def pooled(state: State, event: Event) -> Value:

@@ -51,6 +51,8 @@ class Score(NamedTuple):
     origin: Origin
     is_compared: bool
     labels: Columns = NO_COLUMNS
+    # The holdouts of marked queries, which stand for those rows.
+    asked: tuple[Hashable, ...] = ()
 
 
 class State:

@@ -13,11 +13,11 @@ from flake8_adaptivity.syntax import tree
 
 
 def _learning(state: State, name: str) -> Learning | None:
-    if state.has(name, "relates_columns"):
+    if state.has(name, "_relates_columns"):
         return Learning.RELATION
     if state.has(name, "statistic"):
         return Learning.STATISTIC
-    return Learning.EXTREME if state.has(name, "extreme") else None
+    return Learning.EXTREME if state.has(name, "_extreme") else None
 
 
 def _handed(state: State, event: Event) -> str | None:
@@ -49,13 +49,13 @@ def grouped(event: Event, data: Value, others: list[Value]) -> Value:
 def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
     """The result of a call, if it takes a statistic."""
     name, learning = event.word, _learning(state, event.name)
-    is_mapped = learning is None and state.has(event.name, "maps_columns")
+    is_mapped = learning is None and state.has(event.name, "_maps_columns")
     if is_mapped and (data.grouping is not None or data.has_columns):
         name = _handed(state, event) or ""
         learning = Learning.STATISTIC if name else None
     if learning is None or not data.rows:
         return None
-    position = None if state.has(event.name, "takes_a_level") else int(event.receiver is None)
+    position = None if state.has(event.name, "_takes_a_level") else int(event.receiver is None)
     is_by_row = axis_of(event, None if is_mapped else position) == -1
     if is_by_row or data.is_window or data.batch is not None:
         return data._replace(is_window=False, grouping=None)
@@ -67,8 +67,8 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
         columns = columns.union(data.grouping or (), _texts(event), *(v.columns for v in others))
     step = Step(learning, name, event.origin, state.time, data.rows, columns)
     if is_mapped and any(isinstance(each.operand.obj, Function) for each in event.inputs):
-        step.applied = None if state.has(event.name, "aggregates") else event.origin
-    if is_mapped and not state.has(event.name, "aggregates"):
+        step.applied = None if state.has(event.name, "_aggregates") else event.origin
+    if is_mapped and not state.has(event.name, "_aggregates"):
         return data._replace(grouping=None).after([step])
     summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=data.is_table)
     kept = [each for each, _ in data.steps if data.nature is Nature.SUMMARY]

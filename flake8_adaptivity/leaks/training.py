@@ -26,7 +26,7 @@ def _arguments(state: State, inputs: list[Input]) -> list[Value]:
     for each in inputs:
         if isinstance(each.operand.obj, Dict):
             named = [(k, v) for k, v in each.items if isinstance(k, Item)]
-            for trait in ("takes_features", "takes_labels"):
+            for trait in ("_takes_features", "_takes_labels"):
                 given = [v for k, v in named if state.has(f".{k.which}", trait)]
                 found += _arguments(state, given)
         elif isinstance(each.operand.obj, Tuple):
@@ -42,7 +42,7 @@ def _cells(state: State, model: Input) -> Cells:
 
 def fit(state: State, event: Event) -> None:
     cells = _cells(state, event.inputs[0])
-    if state.gradient and state.has(event.name, "follows_gradient"):
+    if state.gradient and state.has(event.name, "_follows_gradient"):
         _descend(state, cells, *state.gradient)
     else:
         learn(state, event, cells, _arguments(state, event.inputs[1:]), event.action is Action.FIT)
@@ -53,7 +53,7 @@ def learn(state: State, event: Event, cells: Cells, given: list[Value], afresh: 
         model = cell.value
         # An estimator may have been built from its data.
         data = given[0] if given else model if afresh and model.is_data else NO_VALUE
-        is_filled = model.is_data and not afresh and not state.has(event.name, "trains")
+        is_filled = model.is_data and not afresh and not state.has(event.name, "_trains")
         if not data.rows or is_filled or (data.fits and not data.is_data):
             continue
         labels = given[1] if len(given) > 1 and given[1].rows else None
@@ -86,7 +86,7 @@ def _learnings(state: State, kinds: frozenset[str]) -> list[tuple[Learning, str]
             continue
         if state.has(kind, "learns_from_labels"):
             found.setdefault(Learning.SUPERVISED, kind.rpartition(".")[2])
-        if state.has(kind, "finds_clusters"):
+        if state.has(kind, "_finds_clusters"):
             found.setdefault(Learning.CLUSTERS, kind.rpartition(".")[2])
         elif state.has(kind, "learns_from_rows"):
             found.setdefault(Learning.TRANSFORMER, kind.rpartition(".")[2])
@@ -147,10 +147,17 @@ def hand_over(state: State, event: Event, values: list[Value]) -> None:
         state.scores.append(Score(step, held[0].rows, event.origin, True))
 
 
-def confirm(state: State, event: Event) -> None:
-    """A library has scored the predictions that it made within a call."""
+def confirm(state: State, event: Event, values: list[Value]) -> None:
+    """A library has asked a query, of the models that it was given or that it ran."""
     made = [each for each in state.scores if each.origin.span is event.origin.span]
     state.scores += [each._replace(is_compared=True) for each in made if not each.is_compared]
+    data = next((each for each in values if each.is_data and holdouts_of(each.rows)), None)
+    if made or data is None or any(each.predictions for each in values):
+        return
+    run = [each.inputs[0] for each in event.inner if each.action is Action.PREDICT]
+    for model in (each for each in (*event.given, *run) if state.value(each).fits):
+        step = _prediction(state, event, model, data)
+        state.scores.append(Score(step, data.rows, event.origin, True, asked=event.asked))
 
 
 def meet(state: State, event: Event, values: list[Value], result: Value) -> Value:

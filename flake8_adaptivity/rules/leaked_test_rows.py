@@ -35,7 +35,7 @@ _REMEDIES = {
 
 def code_of(file: FileFacts, holdout: Holdout) -> str:
     """The rule that a holdout breaks, if any."""
-    faults = {leak.fault for _, leak in file.leaks if leak.holdout is holdout}
+    faults = {leak.fault for _, leak in file.leaks if holdout in leak.spoils}
     return TRAINING if faults - {Fault.ROWS} else PREPARATION if faults else ""
 
 

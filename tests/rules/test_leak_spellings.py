@@ -318,7 +318,7 @@ def test_sides_after_the_split(code):
     X_train, X_test, y_train, y_test = train_test_split(X, y, test_size=0.25, random_state=0)
 
     # a pipeline
-    model = make_pipeline(SimpleImputer(), SelectKBest(), LogisticRegression()).fit(X_train, y_train)
+    model = make_pipeline(SimpleImputer(), RFE(), LogisticRegression()).fit(X_train, y_train)
 
     # an estimator that is built from its data
     model = sm.OLS(y, sm.add_constant(X)).fit()  # ADA401
