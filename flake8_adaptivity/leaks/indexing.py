@@ -8,7 +8,7 @@ from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move
-from flake8_adaptivity.leaks.state import Cell, Cells, State
+from flake8_adaptivity.leaks.state import Cell, Cells, State, source
 from flake8_adaptivity.leaks.values import NO_VALUE, Learning, Nature, Step, Value, steps_in
 from flake8_adaptivity.lower.domain.objects import List, Tuple
 from flake8_adaptivity.lower.domain.values import Known
@@ -57,8 +57,11 @@ def attribute(state: State, event: Event) -> Value | Cells:
     value = state.value(base)
     if state.has(name, "_measures_size"):
         return NO_VALUE
+    if value.fits and state.has(name, "_ranks_features"):
+        ranks = [replace(each, learning=Learning.SUPERVISED) for each in value.fits if each.columns]
+        return source(event, Nature.SUMMARY).after([*ranks, *steps_in([value])])
     if value.fits:
-        return value.after(value.fits)
+        return value
     if value.nature is Nature.SUMMARY and not state.has(name, "_names_rows"):
         return columns(value, [event.name])
     if value.nature is not Nature.DATA and value.nature is not Nature.OBJECT:

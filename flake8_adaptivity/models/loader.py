@@ -65,6 +65,7 @@ Trait = Literal[
     "_repeats_along_axis",
     "_drops_columns",
     "_takes_column",
+    "_ranks_features",
     "_indexer",
     "_same_data",
     "_names_columns",
