@@ -31,7 +31,7 @@ def add(scoring: Scoring, routes: list[Route], picks: list[Node], edits: Edits) 
     if not picks and all(vocabulary.TRAINS.match(trees.callee(each)) for each in queries):
         for each in dict.fromkeys(queries):
             lines, score = _of_a_library(scoring, each, edits)
-            _print(flow, flow.statements_around(each)[0], lines, {"score": score}, edits)
+            print_scores(flow, flow.statements_around(each)[0], lines, {"score": score}, edits)
         return
     if any(flow.scope_of(each) is not home for each in picks):
         raise Unsafe("the pick is made in another function")
@@ -68,7 +68,7 @@ def _of_a_loop(scoring: Scoring, queries: list[Node], picks: list[Node], edits: 
         if read.value not in spelled and last is not loop and is_new:
             raise Unsafe(f"{read.value} changes before the last score")
     lines, scores = replay.code(edits, spelled)
-    _print(flow, last, first + lines, scores, edits)
+    print_scores(flow, last, first + lines, scores, edits)
 
 
 def _of_a_library(scoring: Scoring, call: Node, edits: Edits) -> tuple[list[str], str]:
@@ -84,13 +84,13 @@ def _of_a_library(scoring: Scoring, call: Node, edits: Edits) -> tuple[list[str]
             raise Unsafe("the best round is not known")
         return (
             [],
-            f"{made[0]}[: {made[0]}.best_iteration + 1].eval({given}, {_quoted(flow, 'test')})",
+            f"{made[0]}[: {made[0]}.best_iteration + 1].eval({given}, {quoted(flow, 'test')})",
         )
     if trees.callee(call) != "fit":
         raise Unsafe("the model has no way to score itself")
     if trees.keyword(call, "validation_data") and isinstance(owner, cst.Name | cst.Attribute):
         model = flow.script.code(owner)
-        return _best_weights(flow, call, model), f"{model}.evaluate({given}, verbose=0)"
+        return best_weights(flow, call, model), f"{model}.evaluate({given}, verbose=0)"
     model = flow.script.code(owner) if isinstance(owner, cst.Name) else next(iter(made), "")
     if not model or not rows.roles_in(data[0]):
         raise Unsafe("the model is not kept")
@@ -120,7 +120,7 @@ def _watched_data(scoring: Scoring, call: cst.Call) -> list[Node]:
     return found
 
 
-def _best_weights(flow: Flow, call: cst.Call, model: str) -> list[str]:
+def best_weights(flow: Flow, call: cst.Call, model: str) -> list[str]:
     """If a checkpoint keeps the best epoch, that is the chosen model."""
     callbacks = trees.keyword(call, "callbacks")
     values: list[Node] = [callbacks] if callbacks else []
@@ -170,7 +170,9 @@ def _of_a_tuner(
     added = cst.Param(cst.Name(flag), default=cst.Name("False"), equal=tight)
     edits.change(parameters, params=[*parameters.params, added])
     statement = (flow.loops_around(call) or flow.statements_around(call)[:1])[-1]
-    _print(flow, statement, [], {label: f"{objective.name.value}({best}, {flag}=True)"}, edits)
+    print_scores(
+        flow, statement, [], {label: f"{objective.name.value}({best}, {flag}=True)"}, edits
+    )
 
 
 def _best_argument(flow: Flow, call: cst.Call, edits: Edits) -> str:
@@ -191,14 +193,16 @@ def _best_argument(flow: Flow, call: cst.Call, edits: Edits) -> str:
     raise Unsafe("the best parameters are not known")
 
 
-def _quoted(flow: Flow, text: str) -> str:
+def quoted(flow: Flow, text: str) -> str:
     """In the quotes that the script mostly uses."""
     quotes = [each.quote for each in flow.find(flow.script.module, cst.SimpleString)]
     quote = "'" if quotes.count("'") > quotes.count('"') else '"'
     return f"{quote}{text}{quote}"
 
 
-def _print(flow: Flow, last: Node, lines: list[str], scores: dict[str, str], edits: Edits) -> None:
+def print_scores(
+    flow: Flow, last: Node, lines: list[str], scores: dict[str, str], edits: Edits
+) -> None:
     """After a statement, and after the prints that follow it in its cell."""
     block = list(flow.block_of(last))
     assert isinstance(last, cst.BaseStatement)
@@ -211,7 +215,7 @@ def _print(flow: Flow, last: Node, lines: list[str], scores: dict[str, str], edi
             break
         at += 1
     prints = [
-        call_statement(flow, last, "print", [_quoted(flow, f"Test {label}:"), score])
+        call_statement(flow, last, "print", [quoted(flow, f"Test {label}:"), score])
         for label, score in scores.items()
     ]
     step = trees.first_step(block[at])
