@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator
 from flake8_adaptivity.fixes.leaks.proposals import fit_on_training_rows
 from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.fixes.steering.arrays import use_validation_data
+from flake8_adaptivity.fixes.trainers.proposals import give_the_trainer_validation_data
 from flake8_adaptivity.results import Finding
 
 Rewrite = Callable[[Script, Finding], Iterator[Proposal]]
 
 # Best first: the first proposal that passes verification is the fix.
 REWRITES: dict[str, tuple[Rewrite, ...]] = {
-    "ADA201": (use_validation_data,),
-    "ADA202": (use_validation_data,),
+    "ADA201": (give_the_trainer_validation_data, use_validation_data),
+    "ADA202": (give_the_trainer_validation_data, use_validation_data),
     "ADA401": (fit_on_training_rows,),
     "ADA402": (fit_on_training_rows,),
 }

@@ -78,6 +78,10 @@ class _Case:
         for score in group:
             if self._in(home, score.calls) is None:
                 raise Unsafe("the scores are taken in several functions")
+            asked = self.route(score.calls)[-1]
+            is_bare = isinstance(asked, cst.Call) and not asked.args and trees.receiver(asked)
+            if is_bare and vocabulary.TRAINS.match(trees.callee(asked)):
+                raise Unsafe("the trainer holds the data, and a copy would leave it untrained")
             foreign = [each for each in score.calls if self._node(each) is None]
             if any(naming.test_words(each.text) for each in foreign):
                 raise Unsafe("another file would call the validation data its test data")
