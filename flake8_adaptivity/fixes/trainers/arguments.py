@@ -31,10 +31,8 @@ def add_arguments(call: cst.Call, edits: Edits, added: Sequence[str]) -> None:
         first = below.with_changes(first_line=end.first_line)
         end = end.with_changes(first_line=cst.TrailingWhitespace())
     listed = [_followed_by(last, first), *(_followed_by(each, between) for each in new[:-1])]
-    ending = (
-        _followed_by(new[-1], end) if is_closed else new[-1].with_changes(whitespace_after_arg=end)
-    )
-    edits.change(call, args=[*others, *listed, ending])
+    closed, unclosed = _followed_by(new[-1], end), new[-1].with_changes(whitespace_after_arg=end)
+    edits.change(call, args=[*others, *listed, closed if is_closed else unclosed])
 
 
 def _space_after(argument: cst.Arg) -> _Space:

@@ -36,7 +36,9 @@ class _Trainer:
         self.calls = self.flow.find(self.flow.script.module, cst.Call)
         own = libraries.class_of(self.flow, made.func)
         methods = self.flow.find(own, cst.FunctionDef) if own else []
-        self.signature = "" if any(e.name.value == "__init__" for e in methods) else "trainer"
+        is_usual = not any(each.name.value == "__init__" for each in methods)
+        is_usual = is_usual and libraries.is_a(self.flow, made, "base_trainer")
+        self.signature = "trainer" if is_usual else ""
 
     def given(self, name: str) -> cst.Arg:
         if found := libraries.argument(self.made, self.signature, name):
@@ -127,8 +129,8 @@ class _Trainer:
         kept = [e.name for e in flow.made[step] if e.value is search and e.kind == "assignment"]
         maker = self.given("model_init").value
         function = flow.function_of(maker) or maker
-        is_plain = isinstance(function, cst.FunctionDef | cst.Lambda)
-        if not kept or not is_plain or flow.find(function.params, cst.Param):  # type: ignore[attr-defined]
+        takes = function.params if isinstance(function, cst.FunctionDef | cst.Lambda) else None
+        if not kept or not takes or flow.find(takes, cst.Param):
             raise Unsafe("the best trial cannot be run again")
         if isinstance(trees.keyword(search, "direction"), cst.List):
             raise Unsafe("there are several best trials")

@@ -200,7 +200,8 @@ class _Fits:
             # What is read from a folder has a length of its own.
             if counted := libraries.argument(fit, "", "validation_steps"):
                 give(counted, f"len({name})", edits)
-        self.runs.relabel([each.keyword for each in self.watched if each.keyword], edits)
+        given = [*self.watched, *(libraries.argument(e, "", "validation_steps") for e in self.fits)]
+        self.runs.relabel([n for e in given if e for n in self.flow.find(e, cst.Name)], edits)
 
     def score_the_test_set(self, edits: Edits) -> None:
         """Each model's last call is followed by a score."""

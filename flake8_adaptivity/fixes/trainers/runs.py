@@ -92,9 +92,10 @@ class Runs:
         labels.relabel(self.rows, results, [], edits)
 
     def members(self, names: Collection[str]) -> list[cst.Name]:
-        """Where an attribute of one of these names is read."""
+        """The variables from which an attribute of one of these names is read, just there."""
         found = self.flow.find(self.flow.script.module, cst.Attribute)
-        return [each.attr for each in found if each.attr.value in names]
+        bases = [trees.base_name(each) for each in found if each.attr.value in names]
+        return [each for each in bases if each]
 
     def statement(self, node: Node) -> cst.BaseStatement:
         """The line that holds a node and nothing else, and evaluates it once."""
