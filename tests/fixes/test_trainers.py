@@ -1,5 +1,6 @@
 """The text of the fixes for frameworks' trainers. test_runs.py runs such fixes."""
 
+import json
 from pathlib import Path
 from textwrap import dedent
 
@@ -146,3 +147,9 @@ UNSAFE_FOLDERS = {
 @pytest.mark.parametrize("text", UNSAFE_FOLDERS.values(), ids=UNSAFE_FOLDERS)
 def test_no_fix_for_keras(text):
     refused(KERAS + text)
+
+
+def test_in_a_notebook_the_score_follows_a_cell_that_ends_with_training():
+    cell = {"cell_type": "code", "source": TRAINER + IMDB + TRAINED}
+    text = fixed(json.dumps({"nbformat": 4, "cells": [cell]}), "study.ipynb")
+    assert json.loads(text)["cells"][0]["source"].splitlines()[-2] == "trainer.train()"

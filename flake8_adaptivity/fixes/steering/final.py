@@ -222,4 +222,5 @@ def print_scores(
     is_shown = isinstance(step, cst.Expr) and flow.cell_of(step) and at == block.index(last)
     # A notebook shows the value of a cell's last expression.
     is_pick = is_shown and not any(flow.made[step]) and not flow.find(step, cst.Arg)
+    is_pick = is_pick and not vocabulary.TRAINS.match(trees.callee(step.children[0]))
     (edits.before if is_pick else edits.after)(block[at], *lines, *prints)

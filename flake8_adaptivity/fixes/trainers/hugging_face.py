@@ -55,8 +55,7 @@ class _Trainer:
     def check(self) -> None:
         """Nothing else takes the watched data for the test set."""
         runs, flow = self.runs, self.flow
-        data = [self.given("train_dataset"), self.given("eval_dataset")]
-        others = [each for each in self.made.args if each not in data]
+        others = [each for each in self.made.args if each not in self._data()]
         if any("test" in runs.rows.roles_in(each.value) for each in others):
             raise Unsafe("another argument goes with the test set")
         if runs.members(libraries.members("trainer_data")):
@@ -97,7 +96,20 @@ class _Trainer:
             self._load_the_best(edits)
         name = runs.named_receiver(last, "trainer", edits)
         lines = self._retraining(last, name, edits) if last in searches else []
-        runs.print_score(last, lines, f"{name}.evaluate({test})", edits)
+        score = (
+            f"{name}.predict({test}).metrics" if self._is_logged() else f"{name}.evaluate({test})"
+        )
+        runs.print_score(last, lines, score, edits)
+
+    def _is_logged(self) -> bool:
+        """Whether code reads what `evaluate` logs. `predict` logs nothing, but keeps all outputs."""
+        given = [*self.made.args, *(e for call in self._called("add_callback") for e in call.args)]
+        hooks = self.runs.behind(e for e in given if e not in self._data())
+        is_read = self.runs.members(libraries.members("trainer_log"))
+        return bool(is_read) or any(isinstance(each, cst.ClassDef) for each in hooks)
+
+    def _data(self) -> list[cst.Arg]:
+        return [self.given("train_dataset"), self.given("eval_dataset")]
 
     def _test_set(self, uses: list[cst.Call], edits: Edits) -> str:
         """Its code, or a new name for it where that code is long or would give other data."""
