@@ -15,8 +15,26 @@ _GUARDS = ("__name__ == '__main__'", "'__main__' == __name__")
 
 def star_imported(source: Source, around: Surroundings) -> set[str]:
     """The names that are defined in the first-party modules which `import *` leads to."""
+    modules = _star_modules(source, around)
+    return {name for each in modules for step in _run_on_import(each) for name in _bound(step)}
+
+
+def imported(source: Source, around: Surroundings, dotted: str) -> ast.stmt | None:
+    """The definition in a first-party module. A bare name is looked for behind `import *`."""
     root = os.path.abspath(source.path)
-    names: set[str] = set()
+    level = len(dotted) - len(dotted.lstrip("."))
+    home, _, name = dotted[level:].rpartition(".")
+    modules = [] if home or level else list(_star_modules(source, around))
+    if home or level:
+        path = around.relative(root, level, home) if level else around.module(home, root, root)
+        with suppress(SourceError, SyntaxError):
+            modules += [ast.parse(around.source(path).text)] if path else []
+    found = (each for module in modules for each in module.body if isinstance(each, _Definition))
+    return next((each for each in found if each.name == name), None)
+
+
+def _star_modules(source: Source, around: Surroundings) -> Iterator[ast.Module]:
+    root = os.path.abspath(source.path)
     pending, seen = [(root, ast.parse(source.text))], {root}
     for importer, tree in pending:
         for node in ast.walk(tree):
@@ -29,8 +47,7 @@ def star_imported(source: Source, around: Surroundings) -> set[str]:
                     seen.add(path)
                     with suppress(SourceError, SyntaxError):
                         pending.append((path, module := ast.parse(around.source(path).text)))
-                        names.update(*map(_bound, _run_on_import(module)))
-    return names
+                        yield module
 
 
 def affected(old: ast.Module, new: ast.Module) -> set[str]:

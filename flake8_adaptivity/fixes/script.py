@@ -1,10 +1,11 @@
 """What a rewrite is given, and what it gives back."""
 
+import ast
 import builtins
 import keyword
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -29,10 +30,17 @@ class Script:
     Lines end in a bare line feed. A magic or a shell line is `pass` or `get_ipython()`, and a
     proposal that changes one is dropped. The metadata is for the nodes of `module` alone.
     `foreign` has the names that come from elsewhere unseen, as through a star import.
+    `imported` gives the function or the class of the project that a dotted name stands for.
     """
 
-    def __init__(self, source: Source, foreign: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        source: Source,
+        foreign: Collection[str] = (),
+        imported: Callable[[str], ast.stmt | None] = lambda _: None,
+    ) -> None:
         self.source = source
+        self.imported = imported
         self.module = cst.parse_module(source.text)
         self.wrapper = metadata.MetadataWrapper(self.module, unsafe_skip_copy=True)
         self._foreign = foreign

@@ -9,7 +9,7 @@ from libcst import CSTValidationError, ParserSyntaxError
 
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.fixes.document import Document
-from flake8_adaptivity.fixes.global_names import star_imported
+from flake8_adaptivity.fixes.global_names import imported, star_imported
 from flake8_adaptivity.fixes.lines import Dropped, changes
 from flake8_adaptivity.fixes.rewrites import REWRITES, Rewrite
 from flake8_adaptivity.fixes.script import Script
@@ -148,7 +148,8 @@ class Search:
     def _parse(self, document: Document) -> Script | None:
         foreign = star_imported(document.source, self._around) | document.unparsed_words()
         try:
-            return Script(document.source, foreign)
+            elsewhere = cache(partial(imported, document.source, self._around))
+            return Script(document.source, foreign, elsewhere)
         except (ParserSyntaxError, CSTValidationError):
             return None
 

@@ -1,6 +1,7 @@
 """Changes to a script's tree, gathered first and then made in one pass."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import libcst as cst
@@ -38,6 +39,12 @@ class Edits:
     def rename(self, name: cst.Name, to: str) -> None:
         self.change(name, value=to)
 
+    def replace(self, node: Node, code: str) -> None:
+        """Put another expression in the place of one."""
+        parent = self.script.parents[node]
+        field = next(e.name for e in fields(parent) if getattr(parent, e.name) is node)
+        self.change(parent, **{field: cst.parse_expression(code)})
+
     def code(self, node: Node) -> str:
         """As it is with the changes so far."""
         changed = node.visit(_Rewriter(self.changes, {}, {}))
@@ -62,7 +69,8 @@ class Edits:
                 break
             last = each if is_import else last
         if last is None:
-            self.ahead.setdefault(needed_at, []).insert(0, line)
+            if line not in self.ahead.get(needed_at, ()):
+                self.ahead.setdefault(needed_at, []).insert(0, line)
         elif line not in self.behind.get(last, ()):
             self.behind.setdefault(last, []).insert(0, line)
 

@@ -35,6 +35,8 @@ def _all_of(bases: Iterable[Basis]) -> Basis:
 class Results:
     """Follows the values that come from the `switched` names, in the `steps` that now steer."""
 
+    follows_globals = False
+
     def __init__(self, rows: Rows, switched: Collection[cst.Name], steps: Collection[Node]) -> None:
         self.rows, self.flow, self.switched = rows, rows.flow, switched
         self.steps = set(steps)
@@ -94,8 +96,11 @@ class Results:
 
 
 def relabel(rows: Rows, switched: Collection[cst.Name], steps: list[Node], edits: Edits) -> Results:
-    results = Results(rows, switched, steps)
-    flow = rows.flow
+    return relabel_results(Results(rows, switched, steps), steps, edits)
+
+
+def relabel_results(results: Results, steps: list[Node], edits: Edits) -> Results:
+    flow = results.flow
     about = {step: results.in_step(step) for step in flow.steps}
     for group in _variables(results):
         basis = _one_of(results.bases[each] for each in group)
@@ -141,7 +146,8 @@ def _rename_variable(results: Results, group: list[Binding], basis: Basis, edits
         if not results.rows.roles(group):
             raise Unsafe(f"{name} would hold validation results and test results")
         return
-    if any(isinstance(step, cst.Global | cst.Nonlocal) for step in _naming(results, name)):
+    is_shared = any(isinstance(e, cst.Global | cst.Nonlocal) for e in _naming(results, name))
+    if is_shared and not results.follows_globals:
         raise Unsafe(f"{name} is shared between functions")
     new = edits.renamed.get(name) or naming.for_validation(edits, name)
     edits.renamed[name] = new

@@ -1,0 +1,1 @@
+"""Rewrites for PyTorch code that steers by a loader of test data."""
