@@ -53,7 +53,7 @@ class Engine:
         usual = strict.usual
         # Strict settings have more to follow, so a limit that they meet may not hold otherwise.
         if usual is None or any(each.code == "ADA901" for each in strict.findings):
-            return self.analyse(source, mode, around), strict
+            return self.analyse(source, mode._replace(few_options=False), around), strict
         kept = tuple(
             each
             for each in strict.findings

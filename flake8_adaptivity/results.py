@@ -267,6 +267,8 @@ class FileResult:
     usages: tuple[Usage, ...] = ()
     # The command line keeps the ADA901 findings here too, where nothing silences them.
     gaps: tuple[Finding, ...] = ()
+    # Whether strict settings would go on to try other values of its options.
+    has_untried_options: bool = False
 
     def with_findings(self, findings: Sequence[Finding]) -> "FileResult":
         """In the order of the text, with the first alone of those that share a place and a code."""

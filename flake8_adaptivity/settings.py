@@ -20,6 +20,7 @@ class Mode(NamedTuple):
 
     `usages` are for the table of holdouts, and a `whole_program` keeps lowering's bookkeeping.
     `force` is for stress tests: it skips the pre-filter, and takes the file without its imports.
+    `few_options` tries other values of a script's options only while that takes few steps.
     """
 
     every_function: bool = False
@@ -27,3 +28,4 @@ class Mode(NamedTuple):
     force: bool = False
     usages: bool = False
     whole_program: bool = False
+    few_options: bool = False

@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from flake8_adaptivity.effort import TooMuchWork
 from flake8_adaptivity.models.loader import Models
 from flake8_adaptivity.resolve.units import Unit, helper_unit
 from flake8_adaptivity.results import FileResult
@@ -69,7 +70,7 @@ class Stages:
 
         source, path = unit.source, os.path.abspath(unit.source.path)
         premise = digest(source.text), relevance
-        is_shared = mode == Mode() and not source.cell_lines
+        is_shared = mode._replace(few_options=False) == Mode() and not source.cell_lines
         known = self.checked.get(path) if is_shared else None
         reported: dict[str, set[tuple[str, int]]] = {}
 
@@ -100,7 +101,13 @@ class Stages:
                 default = Run(parameters=dict.fromkeys(names, OptionTable(defaults)))
                 result = judge(default)
         if self.settings.strict and not is_helper:
-            more = other_options.check(default, result.findings, lambda run: judge(run).findings)
+            most_steps = other_options.FEW_STEPS if mode.few_options else None
+            try:
+                more = other_options.check(
+                    default, result.findings, lambda run: judge(run).findings, most_steps
+                )
+            except TooMuchWork:
+                return replace(result, has_untried_options=True)
             result = replace(result, findings=(*result.findings, *more))
         # Findings in other files, and the runs of strict, set a checked file apart from a helper.
         if is_shared and not any(reported.values()) and not (is_helper and self.settings.strict):

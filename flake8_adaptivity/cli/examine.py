@@ -39,6 +39,8 @@ class Outcome(NamedTuple):
     # The findings that strict settings would give, if they were asked for.
     strict_findings: tuple[Finding, ...] = ()
     revision: Revision | None = None
+    # Whether `strict_findings` lacks those that other values of options may bring.
+    has_untried_options: bool = False
 
 
 def examine(engine: Engine, request: Request, given: Input) -> Outcome:
@@ -48,7 +50,7 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
     except SourceError as error:
         return Outcome(FileResult(given.path, error=str(error)))
     if request.count_strict:
-        result, strict = engine.analyse_both(source)
+        result, strict = engine.analyse_both(source, Mode(few_options=True))
     else:
         result, strict = engine.analyse(source, request.mode), FileResult(given.path)
     if not os.path.isabs(result.path):
@@ -72,6 +74,7 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
         silenced=len(result.findings) - len(findings),
         strict_findings=stricter,
         revision=revision,
+        has_untried_options=strict.has_untried_options,
     )
 
 

@@ -123,6 +123,7 @@ class Lowerer:
     def _spend(self, m: Interpreter) -> None:
         spent, m.effort.left = m.effort.spent, m.effort.limit
         self.called |= m.called
+        self.project.run.steps += spent
         self.budget.spend(spent)
 
     def _start(self, entry: Entry) -> None:

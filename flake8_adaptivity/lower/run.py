@@ -60,3 +60,5 @@ class Run:
     ruled_out: dict[tree.Statement, list[tree.Statement]] = field(default_factory=dict)
     # The statements of any file that a default ruled out, each with the options that were tested.
     hidden_by: dict[tree.Statement, list[str]] = field(default_factory=dict)
+    # How many steps its lowering has taken.
+    steps: int = 0

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
+from flake8_adaptivity.effort import TooMuchWork
 from flake8_adaptivity.lower.run import Run
 from flake8_adaptivity.results import Finding, Location
 from flake8_adaptivity.syntax import tree
 
 CODES = ("ADA201", "ADA202")
+# For all the runs of one file, where their findings are only counted. It is about a second's work.
+FEW_STEPS = 20_000
 
 _Labels = tuple[str, ...]
 # The faults of the run in which these options are open.
@@ -16,20 +19,28 @@ _Faults = Callable[[_Labels], dict[Location, Finding]]
 
 
 def check(
-    default: Run, found: tuple[Finding, ...], judge: Callable[[Run], tuple[Finding, ...]]
+    default: Run,
+    found: tuple[Finding, ...],
+    judge: Callable[[Run], tuple[Finding, ...]],
+    most_steps: int | None = None,
 ) -> list[Finding]:
     """`found` are the findings of the default run, and `judge` gives those of another.
 
-    A fault is blamed on the first option that brings it alone.
+    A fault is blamed on the first option that brings it alone. Raises TooMuchWork in place of a
+    run that, if it cost as much as the one before, would take them past `most_steps` in all.
     """
     labels = tuple(sorted(set(default.consulted) - default.open_options))
     if not labels or any(each.code in CODES for each in found):
         return []
+    steps = [default.steps]
 
     @cache
     def faults(opened: _Labels) -> dict[Location, Finding]:
+        if most_steps is not None and sum(steps[1:]) + steps[-1] > most_steps:
+            raise TooMuchWork(f"trying its options takes more than {most_steps:,} steps")
         all_open = {*default.open_options, *opened}
-        findings = judge(Run(all_open, takes_the_worst=True, parameters=default.parameters))
+        findings = judge(run := Run(all_open, takes_the_worst=True, parameters=default.parameters))
+        steps.append(run.steps)
         return {each.location: each for each in findings if each.code in CODES}
 
     suspects, blamed = dict(faults(labels)), []

@@ -4,9 +4,9 @@ from textwrap import dedent, indent
 
 import pytest
 
-from flake8_adaptivity.rules import checking
+from flake8_adaptivity.rules import checking, other_options
 from tests.support.examples import analysed, bounds, write
-from tests.support.running import found
+from tests.support.running import cli, found
 
 TRAIN = """
 import torch
@@ -532,3 +532,15 @@ def test_the_first_option_to_bring_a_fault_is_found_in_few_runs(
         [f"with another value of {blamed}"] if blamed else []
     )
     assert len(runs) <= most_runs
+
+
+def test_check_counts_the_faults_of_other_options_only_while_that_is_cheap(monkeypatch):
+    write({"a.py": TRAIN + many_options("if args.m20x:\n" + GUARDED)})
+    assert cli("check", "-j1").stderr.endswith("--strict would give 1 more finding.\n")
+    runs, check_file = [], checking.check_file
+    monkeypatch.setattr(checking, "check_file", lambda *a: runs.append(a) or check_file(*a))
+    monkeypatch.setattr(other_options, "FEW_STEPS", 10)
+    said = cli("check", "-j1", "--no-cache").stderr
+    assert said.endswith("--strict would try other values of the options in 1 large script.\n")
+    assert len(runs) == 1
+    assert found("--strict", "--no-cache") == [("a.py", "ADA201")]

@@ -89,7 +89,8 @@ def test_the_file_that_uses_a_test_set_is_judged_and_not_the_one_that_builds_it(
 def test_check_ends_with_what_strict_would_add():
     write({"a.py": NEVER_SCORED, "b.py": STOPS_ON_TEST, "c.py": NEVER_SCORED})
     done = cli("check", "-j1")
-    assert done.stderr.endswith(": 1 finding.\n--strict would give 2 more findings.\n")
+    assert ": 1 finding.\n" in done.stderr
+    assert done.stderr.endswith("\n--strict would give 2 more findings.\n")
     assert ("ADA201" in done.stdout, "ADA903" in done.stdout) == (True, False)
     assert "--strict" not in cli("check", "-j1", "--strict").stderr
     assert "--strict" not in cli("check", "-j1", "--format", "json").stderr

@@ -103,12 +103,19 @@ def _conclude(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
     tell(summary(outcomes))
     if fixable := sum(finding.fix is not None for finding in findings):
         tell(f"--fix would mend {counted(fixable, 'finding')}, and --diff shows how.")
-    more = sum(max(0, len(each.strict_findings) - len(each.result.findings)) for each in outcomes)
-    if more:
-        tell(f"--strict would give {counted(more, 'more finding')}.")
+    _tell_of_strict(outcomes)
     if failed:
         return Status.ERROR
     return Status.FINDINGS if findings and not arguments.exit_zero else Status.CLEAN
+
+
+def _tell_of_strict(outcomes: Sequence[Outcome]) -> None:
+    more = sum(max(0, len(each.strict_findings) - len(each.result.findings)) for each in outcomes)
+    effects = [f"give {counted(more, 'more finding')}"] if more else []
+    if untried := sum(each.has_untried_options for each in outcomes):
+        effects.append(f"try other values of the options in {counted(untried, 'large script')}")
+    if effects:
+        tell(f"--strict would {', and '.join(effects)}.")
 
 
 def _print(results: Sequence[FileResult], form: str) -> None:
