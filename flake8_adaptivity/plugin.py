@@ -75,6 +75,10 @@ class Plugin:
         result = self.engine.check_parsed(source, self.tree)
         if result is None:
             return
+        if "flake8.main.cli" in sys.modules:  # flake8's API for other programs does not load it.
+            from flake8_adaptivity.stack import skip_collections_at_exit
+
+            skip_collections_at_exit()
         if result.error:
             yield 1, 0, f"ADA901 this file was not analysed: {visible(result.error)}", Plugin
         findings = result.findings

@@ -1,9 +1,11 @@
 """Give deeply recursive work its own stack and fewer collections, and leave the host as it was."""
 
+import atexit
 import gc
 import sys
 import threading
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
@@ -34,6 +36,15 @@ def import_quietly(module: str) -> None:
     finally:
         _make_old()
         gc.enable()
+
+
+@cache
+def skip_collections_at_exit() -> None:
+    """Leave what is left to the system: to collect it takes Python as long as a small analysis.
+
+    Objects in cycles are then never finalised, so this is for a command and not for a host program.
+    """
+    atexit.register(gc.freeze)
 
 
 def _make_old() -> None:

@@ -8,6 +8,7 @@ from importlib import import_module
 from flake8_adaptivity.cli.arguments import parse_arguments
 from flake8_adaptivity.cli.output import Status, UsageError, complain, prepare_streams
 from flake8_adaptivity.config.options import ConfigError
+from flake8_adaptivity.stack import skip_collections_at_exit
 
 __all__ = ["main"]
 
@@ -15,6 +16,8 @@ __all__ = ["main"]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     prepare_streams()
+    if argv is None:
+        skip_collections_at_exit()
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         # Each command pays only for its own imports.

@@ -128,3 +128,21 @@ def test_one_file_leaves_no_trace_in_the_next():
     first = analysed(MARKED, every_function=True)
     analysed(MARKED.replace("@query_function", "@other"), every_function=True)
     assert analysed(MARKED, every_function=True) == first
+
+
+@pytest.mark.parametrize(
+    ("call", "is_collected"),
+    [
+        ("from flake8.api.legacy import get_style_guide as g; g().check_files(['a.py'])", True),
+        ("from flake8_adaptivity.cli import main; main(['check', 'a.py'])", True),
+        ("from flake8.main.cli import main; main(['a.py'])", False),
+    ],
+)
+def test_only_a_command_goes_without_the_collection_at_exit(call, is_collected):
+    write({"a.py": MARKED})
+    is_frozen = python(f"""
+        import atexit, gc
+        atexit.register(lambda: print(int(gc.get_freeze_count() > 10_000)))
+        {call}
+    """)
+    assert is_frozen != is_collected
