@@ -102,7 +102,7 @@ class _Trainer:
         runs.print_score(last, lines, score, edits)
 
     def _is_logged(self) -> bool:
-        """Whether code reads what `evaluate` logs. `predict` logs nothing, but keeps all outputs."""
+        """Whether code reads what `evaluate` logs. `predict` logs nothing, but takes memory."""
         given = [*self.made.args, *(e for call in self._called("add_callback") for e in call.args)]
         hooks = self.runs.behind(e for e in given if e not in self._data())
         is_read = self.runs.members(libraries.members("trainer_log"))

@@ -6,8 +6,10 @@ import libcst as cst
 
 from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
+from flake8_adaptivity.fixes.steering.rows import Rows
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
 from flake8_adaptivity.fixes.trainers import libraries
+from flake8_adaptivity.holdouts import names
 
 _DEEPEST = 60
 
@@ -127,6 +129,29 @@ def _of_variable(flow: Flow, held: frozenset[Binding], key: str | int | None, de
     if made.kind != "assignment" or made.value is None or None not in (key, made.place):
         return Origin(made.node).part(made.node, key).then(*steps)
     return origin_of(flow, made.value, made.place if key is None else key, depth).then(*steps)
+
+
+def are_apart(rows: Rows, one: Origin, other: Origin) -> bool:
+    """Whether two data sets are known to share no row."""
+    flow = rows.flow
+    if one.root is other.root:
+        return one.is_apart_from(other)
+    first, second = (_said_roles(flow, each.root) for each in (one, other))
+    if len(first) == 1 == len(second):
+        return first != second
+    ours, theirs = (
+        [e for read in rows.carried(each.root) for e in flow.sources(read) if rows.roles([e])]
+        for each in (one, other)
+    )
+    return bool(ours and theirs) and all(rows.are_disjoint(a, b) for a in ours for b in theirs)
+
+
+def _said_roles(flow: Flow, root: Node) -> set[str]:
+    """Those that a loader is told to load, by a path or by the name of a split."""
+    texts = [each.raw_value for each in flow.find(root, cst.SimpleString)]
+    return {
+        role for text in texts for part in text.split("+") if (role := names.role_of_path(part))
+    }
 
 
 def method_of(step: cst.Call) -> str:

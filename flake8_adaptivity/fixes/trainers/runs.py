@@ -75,10 +75,10 @@ class Runs:
         """Code that the trainer runs on validation results must not take them for the test's."""
         kinds = cst.FunctionDef, cst.ClassDef, cst.Lambda
         for hook in (each for each in hooks if isinstance(each, kinds)):
-            if any(map(self._means_test, self.flow.walk(hook))):
+            if any(map(self.means_test, self.flow.walk(hook))):
                 raise Unsafe("a hook would take a validation result for the test's")
 
-    def _means_test(self, node: Node) -> bool:
+    def means_test(self, node: Node) -> bool:
         parent = self.flow.parents[node]
         if isinstance(node, cst.SimpleString | cst.FormattedStringText):
             return not isinstance(parent, cst.Expr) and naming.test_words(node.value) > 0

@@ -25,7 +25,7 @@ def use_existing(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -
     for code, origin in (*_variables(flow, at), *_siblings(flow, watched.value, at)):
         is_alike = _recipe(flow, origin) == _recipe(flow, test)
         is_alike = is_alike and _maker(flow, origin) == _maker(flow, test)
-        if is_alike and _are_apart(runs, origin, train) and _are_apart(runs, origin, test):
+        if is_alike and all(origins.are_apart(runs.rows, origin, e) for e in (train, test)):
             give(watched, code, edits)
             return
     raise Unsafe("there is no validation set")
@@ -75,28 +75,6 @@ def _has_split(flow: Flow, origin: Origin, key: str) -> bool:
             ):
                 return True
     return False
-
-
-def _are_apart(runs: Runs, one: Origin, other: Origin) -> bool:
-    flow, rows = runs.flow, runs.rows
-    if one.root is other.root:
-        return one.is_apart_from(other)
-    first, second = (_said_roles(flow, each.root) for each in (one, other))
-    if len(first) == 1 == len(second):
-        return first != second
-    ours, theirs = (
-        [e for read in rows.carried(each.root) for e in flow.sources(read) if rows.roles([e])]
-        for each in (one, other)
-    )
-    return bool(ours and theirs) and all(rows.are_disjoint(a, b) for a in ours for b in theirs)
-
-
-def _said_roles(flow: Flow, root: Node) -> set[str]:
-    """Those that a loader is told to load, by a path or by the name of a split."""
-    texts = [each.raw_value for each in flow.find(root, cst.SimpleString)]
-    return {
-        role for text in texts for part in text.split("+") if (role := names.role_of_path(part))
-    }
 
 
 def _maker(flow: Flow, origin: Origin) -> str:
