@@ -34,13 +34,7 @@ def use_existing(runs: Runs, given: Loaders, edits: Edits) -> str:
     flow = runs.flow
     trained = _dataset(flow, given.train) or given.train
     if is_own(trained):
-        split = flow.step_of(_store(flow, given.owner, trained))
-        assert isinstance(split, cst.Assign)
-        for each in given.owner.stores() if torch_names.calls(split.value, "split") else ():
-            if flow.step_of(each) is split and names.role_in(each.attr.value) == "validation":
-                _store(flow, given.owner, each)
-                return _like(flow, given.test, flow.script.code(each))
-        raise Unsafe("there is no validation set")
+        return _like(flow, given.test, _other_side(flow, given.owner, trained))
     train = origins.origin_of(flow, trained)
     for each in flow.bindings:
         is_named = names.role_in(each.name) == "validation" and each.kind == "assignment"
@@ -52,6 +46,16 @@ def use_existing(runs: Runs, given: Loaders, edits: Edits) -> str:
                     return each.name
                 if torch_names.calls(found.root, "split") and _are_sets(flow, found.root):
                     return _like(flow, given.test, each.name)
+    raise Unsafe("there is no validation set")
+
+
+def _other_side(flow: Flow, owner: Members, trained: Node) -> str:
+    """The attribute that takes validation rows from the split that the training rows come from."""
+    split = flow.step_of(_store(flow, owner, trained))
+    assert isinstance(split, cst.Assign)
+    for each in owner.stores() if torch_names.calls(split.value, "split") else ():
+        if flow.step_of(each) is split and names.role_in(each.attr.value) == "validation":
+            return flow.script.code(_store(flow, owner, each))
     raise Unsafe("there is no validation set")
 
 
@@ -92,6 +96,8 @@ def carve(runs: Runs, given: Loaders, edits: Edits) -> str:
     flow = runs.flow
     if isinstance(given.train, cst.Name) and isinstance(given.test, cst.Name):
         train, test = (Loader(flow, e.value, flow.sources(e)) for e in (given.train, given.test))
+        if not train.bindings or not test.bindings:
+            raise Unsafe("the loaders come from elsewhere")
         return carving.carve(train, test, edits, given.user).loader
     loader = origins.value_of(flow, given.train)
     trained, tested = _dataset(flow, loader), _dataset(flow, given.test)
@@ -114,9 +120,9 @@ def _assignment(flow: Flow, owner: Members, dataset: Node) -> tuple[cst.BaseStat
     steps = [each.step for each in flow.sources(dataset)] if isinstance(dataset, cst.Name) else []
     steps += [flow.step_of(_store(flow, owner, dataset))] if is_own(dataset) else []
     value = steps[0].value if len(steps) == 1 and isinstance(steps[0], cst.Assign) else None
-    if not isinstance(value := origins.value_of(flow, value), cst.Call):
+    if not isinstance(call := origins.value_of(flow, value), cst.Call):
         raise Unsafe("it is not known how a data set is made")
-    return flow.statements_around(steps[0])[0], value
+    return flow.statements_around(steps[0])[0], call
 
 
 def _without_augmentation(runs: Runs, train: cst.Call, test: cst.Call, at: Node) -> str | None:

@@ -44,7 +44,7 @@ class Members:
             for target in () if trees.is_name(each.value, "None") else each.targets:
                 parts = getattr(target.target, "elements", None)
                 found += [e.value for e in parts] if parts else [target.target]
-        return [each for each in found if is_own(each)]
+        return [each for each in found if isinstance(each, cst.Attribute) and is_own(each)]
 
 
 def is_own(node: Node | None) -> bool:

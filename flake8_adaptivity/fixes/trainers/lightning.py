@@ -40,6 +40,7 @@ class _Fit:
         self.model, train = self._given("model"), self._given("train_dataloaders")
         self.module = Members(self.flow, self.model)
         self.site: cst.Arg | cst.Return
+        test: cst.BaseExpression | None
         if watched := libraries.argument(call, "lightning_fit", "val_dataloaders"):
             self.provider, self.site = None, watched
             owner, test = Members(self.flow, None), watched.value
@@ -119,9 +120,8 @@ class _Fit:
         ]
         if _TEST not in owner.named:
             indent = flow.script.module.default_indent
-            edits.after(
-                validation, f"\ndef {_TEST}(self):\n{indent}return {flow.script.code(test)}"
-            )
+            body = f"{indent}return {flow.script.code(test)}"
+            edits.before(validation, f"def {_TEST}(self):\n{body}")
         elif self._is_call_of((returned := owner.returned(_TEST)).value, _VALIDATION):
             edits.change(returned, value=test)
             readers = [each for each in readers if not flow.is_within(each, returned)]

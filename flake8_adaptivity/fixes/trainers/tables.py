@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import final, splitting, trees, vocabulary
+from flake8_adaptivity.fixes.loaders import carving
+from flake8_adaptivity.fixes.steering import final, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
@@ -114,14 +115,8 @@ def carve(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -> None:
         edits.before(at, line, f"{rest}, {held_out} = {first}, {second}")
     else:
         _check_indexed(runs, train, test)
-        rest, held_out = (
-            edits.new_name("fit_dataset"),
-            edits.new_name("val_dataset", "tune_dataset"),
-        )
-        split = splitting.spelling(flow, edits, at, "torch.utils.data.random_split")
-        generator = splitting.spelling(flow, edits, at, "torch.Generator")
-        options = [given, "[0.8, 0.2]", f"generator={generator}().manual_seed(0)"]
-        edits.before(at, call_statement(flow, at, f"{rest}, {held_out} = {split}", options))
+        rest, held_out, line = carving.split_dataset(flow, edits, given, at)
+        edits.before(at, line)
     give(trained, rest, edits)
     give(watched, held_out, edits)
 
