@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from flake8_adaptivity.holdouts.names import is_class_name
-from flake8_adaptivity.leaks import indexing, splitting, statistics, training
+from flake8_adaptivity.leaks import files, indexing, splitting, statistics, training
 from flake8_adaptivity.leaks.events import Action, Event
-from flake8_adaptivity.leaks.rows import Move
+from flake8_adaptivity.leaks.rows import Move, holdouts_of
 from flake8_adaptivity.leaks.state import Cells, State, source
 from flake8_adaptivity.leaks.values import (
     NO_VALUE,
@@ -13,6 +13,7 @@ from flake8_adaptivity.leaks.values import (
     Nature,
     Step,
     Value,
+    choosing,
     leading,
     steps_in,
     together,
@@ -31,12 +32,12 @@ def operator(state: State, event: Event) -> Value:
         summaries = [each for each in values if each.nature is Nature.SUMMARY]
         rest = together([each for each in values if each.nature is not Nature.SUMMARY])
         scales = name == "/" and values[-1].nature is Nature.SUMMARY
-        if name in ("-", "/"):
-            by_group = [step for step in steps_in(values[1:]) if step.learning is Learning.RELATION]
-            rest = rest.after(indexing.applied(set(by_group), event, fills_in=True))
         # To compare with a statistic marks rows, and changes none.
         steps = set() if name in _COMPARISONS else steps_in(summaries)
         value = rest._replace(compares=value.compares).after(indexing.applied(steps, event, scales))
+        if name not in ("&", "|"):
+            is_match = name == "==" and any(each.nature is Nature.NOTHING for each in values)
+            value = value._replace(matched=value.columns if is_match else frozenset())
     predicted = _prediction_in(state, event)
     return predicted or training.meet(state, event, values, value)
 
@@ -80,7 +81,8 @@ def call(state: State, event: Event) -> Value | Cells:
         return value
     is_table = len(values) == 1 and state.has(name, "_table")
     met = [state.value(leaf) for leaf in event.given[0].leaves] if is_table else values
-    value = training.meet(state, event, met, _result(state, event, values))
+    value = _with_fields(state, event, _result(state, event, values))
+    value = training.meet(state, event, met, value)
     if event.flag("inplace"):
         for cell in own:
             added = steps_in([value]) - steps_in([cell.value])
@@ -91,6 +93,15 @@ def call(state: State, event: Event) -> Value | Cells:
     return value
 
 
+def _with_fields(state: State, event: Event, value: Value) -> Value:
+    """A data set of the user's gives out what its constructor has prepared."""
+    held = [each for each in map(state.value, event.fields) if each.is_data and each.steps]
+    if not held or not value.is_data:
+        return value
+    made = indexing.moved(state, value._replace(rows=held[0].rows), Move.UNKNOWN, event)
+    return made.after(steps_in(held))
+
+
 def _result(state: State, event: Event, values: list[Value]) -> Value:
     if event.word == "__call__" and event.receiver and values[0].is_data:
         values = [NO_VALUE, *values[1:]]  # What is called is no data.
@@ -99,11 +110,10 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     receiver = values[0] if event.receiver else NO_VALUE
     if state.has(name, "_measures_size"):
         return NO_VALUE
-    path = next((text for each in event.given if (text := each.operand.text)), "")
-    if path and data.is_data and state.has(name, "_writes_data"):
-        state.files[path] = data
-    elif path in state.files and state.has(name, "_reads_data"):
-        return state.files[path]
+    if (read := files.access(state, event, values)) is not None:
+        return read
+    if state.has(name, "_stands_for_columns"):
+        return statistics.EXPRESSION
     if data.nature is Nature.NOTHING and event.result.items:
         splitting.deal_out(state, event, [], None)
     if state.has(name, "_reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
@@ -121,24 +131,32 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     if (picked := _by_column(state, event, data, others)) is not None:
         return picked
     move = Move.UNKNOWN if _is_unseen(event) else splitting.move_of(state, event, receiver)
+    if not event.receiver and not is_class_name(event.word):
+        fitted = _fitted_at_once(state, event, data)
+        values = [fitted if each is data else each for each in values]
+        if not fitted.is_data and data.is_data:
+            return fitted
+        data = fitted
     if event.result.items:
         arrays = [each for each in values[bool(event.receiver) :][: len(event.inputs)] if each.rows]
         splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
     value = _combined(state, event, data, [] if move is Move.SOME else others)
-    if not event.receiver and not is_class_name(event.word):
-        value = _fitted_at_once(state, event, value)
     return indexing.moved(state, value, move, event) if move else value
 
 
 def _fitted_at_once(state: State, event: Event, data: Value) -> Value:
     """The result of a function that does what an estimator's `fit` and `transform` do."""
-    if data.batch is not None or splitting.axis_of(event) == -1:
+    axis, name = splitting.axis_of(event), event.name
+    is_inert = any(state.has(f"{name}.{key}", "learns_nothing") for key in event.keywords)
+    is_inert = is_inert or (len(event.inputs) > 1 and state.has(f"{name}.1", "learns_nothing"))
+    if data.batch is not None or axis == -1 or is_inert:
         return data
     step = Step(Learning.TRANSFORMER, event.word, event.origin, state.time, data.rows)
     if state.has(event.name, "learns_from_labels"):
         step.learning = Learning.SUPERVISED
         return source(step, Nature.SUMMARY).after([step])
-    return data.after([step]) if state.has(event.name, "learns_from_rows") else data
+    is_along_columns = axis == 0 and state.has(name, "_learns_along_columns")
+    return data.after([step]) if is_along_columns or state.has(name, "learns_from_rows") else data
 
 
 def _after_data(event: Event) -> int:
@@ -194,19 +212,21 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     kept = frozenset(each for each in data.steps if each[1] not in (names or ()))
     choosers = [each for each in others if not each.is_data]
     value = data._replace(steps=kept, columns=frozenset([event]))
-    return value.after(steps_in(choosers))
+    return value.after(choosing(choosers))
 
 
 def _combined(state: State, event: Event, data: Value, others: list[Value]) -> Value:
     """A statistic goes into data only by a call that is known to put it there."""
     fills_in = state.has(event.name, "_fills_in")
+    if event.receiver:
+        others = [statistics.worked_out(each, data) for each in others]
     applies = fills_in or state.has(event.name, "_applies_values") or not data.is_data
     used = [each for each in others if applies or each.nature in (Nature.DATA, Nature.OBJECT)]
     steps = steps_in(each for each in used if fills_in or not each.is_data)
     steps |= indexing.applied(_from_callbacks(state, event), event, fills_in=True)
     value = together([data, *(each for each in used if each.is_data)])
     if data.is_data:
-        steps = indexing.applied(steps, event, fills_in)
+        steps = indexing.applied(steps, event, fills_in or state.has(event.name, "_looks_up"))
         value = value._replace(kinds=frozenset(), fits=frozenset(), grouping=None)
     objects = event.result.operand.objects
     if any(state.has(obj.dotted, "_table") for obj in objects) or state.has(event.name, "_table"):
@@ -221,5 +241,6 @@ def _from_callbacks(state: State, event: Event) -> set[Step]:
     times = [state.times[each] for each in event.inner if each in state.times]
     returns = [each for each in event.inner if each.action is Action.RETURN]
     used = [cell.value for each in returns for cell in state.results.get(each, ())]
-    earlier = {step for step in steps_in(used) if step.time < min(times)}
-    return {step for step in earlier if step.learning is not Learning.PREDICTION}
+    # What it is given is a source of its own, unless that is held out.
+    outer = {s for s in steps_in(used) if s.time < min(times) or not holdouts_of(s.rows)}
+    return {step for step in outer if step.learning is not Learning.PREDICTION}

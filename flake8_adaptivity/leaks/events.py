@@ -21,7 +21,9 @@ class Action(Enum):
     ITEM = auto()  # the object and the index
     TURN = auto()  # what a loop goes over
     COMPONENT = auto()  # what is unpacked
-    STRETCH = auto()  # what is sliced, or nothing for a slice in a tuple of indices
+    STRETCH = (
+        auto()
+    )  # what is sliced, unless the slice is in a tuple of indices, and its three ends
     RETURN = auto()  # what a callback returns to a library
     STORE = auto()  # the object, the index and the value
     FIT = auto()  # the model, and the data that it starts afresh with
@@ -31,10 +33,14 @@ class Action(Enum):
 
 
 class Input(NamedTuple):
-    """An operand. A container has the `items` that it held at the time, each under its key."""
+    """An operand. A container has the `items` that it held at the time, each under its key.
+
+    `keys` stands for those keys of a dict that are not known.
+    """
 
     operand: Operand
     items: tuple[tuple[Key, Input], ...] = ()
+    keys: Operand | None = None
 
     @property
     def leaves(self) -> Iterator[Input]:
@@ -64,6 +70,8 @@ class Event:
     keywords: dict[str, Input] = field(default_factory=dict)
     inner: list[Event] = field(default_factory=list)
     is_followed: bool = False
+    # The attributes of the object that it has made, if the class is the user's.
+    fields: list[Input] = field(default_factory=list)
     # The holdouts that a library asked in it.
     asked: tuple[Hashable, ...] = ()
 

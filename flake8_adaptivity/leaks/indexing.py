@@ -2,22 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
+from typing import cast
 
 from flake8_adaptivity.holdouts import tags
+from flake8_adaptivity.language.nodes import Var, plain_value
 from flake8_adaptivity.leaks import rows
-from flake8_adaptivity.leaks.events import Event, Input
-from flake8_adaptivity.leaks.rows import Link, Move
+from flake8_adaptivity.leaks.events import Action, Event, Input
+from flake8_adaptivity.leaks.rows import Link, Move, Stretch
 from flake8_adaptivity.leaks.state import Cell, Cells, State, source
-from flake8_adaptivity.leaks.values import NO_VALUE, Learning, Nature, Step, Value, steps_in
+from flake8_adaptivity.leaks.values import (
+    NO_COLUMNS,
+    NO_VALUE,
+    STATISTICS,
+    Columns,
+    Learning,
+    Nature,
+    Step,
+    Value,
+    choosing,
+    steps_in,
+)
 from flake8_adaptivity.lower.domain.objects import List, Tuple
+from flake8_adaptivity.lower.domain.operands import Operand
 from flake8_adaptivity.lower.domain.values import Known
 
 _ALL: list[str | None] = [None]
 
 
-def moved(state: State, value: Value, move: Move, event: Event) -> Value:
-    link = Link(move, (event, state.time), origin=event.origin, time=state.time)
+def moved(
+    state: State,
+    value: Value,
+    move: Move,
+    event: Event,
+    ends: Stretch | None = None,
+    matched: Columns = NO_COLUMNS,
+) -> Value:
+    link = Link(move, ends or (event, state.time), 0, None, event.origin, state.time, matched)
     return value._replace(rows=rows.extended(value.rows, link))
 
 
@@ -47,7 +69,7 @@ def _unnamed_columns(value: Value, index: Value, event: Event) -> Value:
     """A choice of columns passes on what it was made by. Predictions stay under their names."""
     kept = (e for e in value.steps if e[1] is None or e[0].learning is not Learning.PREDICTION)
     value = value._replace(columns=frozenset([event]), steps=frozenset(kept))
-    return value if index.is_data else value.after(steps_in([index]))
+    return value if index.is_data else value.after(choosing([index]))
 
 
 def attribute(state: State, event: Event) -> Value | Cells:
@@ -110,6 +132,11 @@ def _is_all(state: State, index: Input) -> bool:
 def item(state: State, event: Event) -> Value | Cells:
     base, index = event.inputs
     value, picks = state.value(base), state.value(index)
+    if index.operand.text in (archive := state.archives.get(value.rows, {})):
+        return archive[index.operand.text]
+    if value.nature is picks.nature is Nature.SUMMARY:  # A threshold picks names, and no values.
+        kept = frozenset(e for e in value.steps | picks.steps if e[0].learning not in STATISTICS)
+        return value._replace(steps=kept)
     if value.nature in (Nature.SUMMARY, Nature.NAMES) or value.fits:
         if picks.is_data and value.nature is Nature.SUMMARY:  # A table of statistics is looked up.
             return picks.after(steps_in([value]))
@@ -140,15 +167,35 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
             return value._replace(rows=rows.extended(value.rows, side))
     is_number = not (operand.objects or picks.rows or tags.SLICE in operand.value)
     is_one = (is_number and not value.is_table) or operand.integer is not None or picks.batch
-    value = moved(state, value, Move.SOME, event)
+    made = state.remarks.about.get(id(plain_value(operand.expr)))
+    is_slice = isinstance(made, Event) and made.action is Action.STRETCH
+    ends = _ends(state, cast(Event, made)) if is_slice else None
+    value = moved(state, value, Move.SOME, event, ends, picks.matched)
     return value._replace(batch=value.batch or event) if is_one else value
 
 
+def _ends(state: State, event: Event) -> Stretch | None:
+    """None for a slice with a step."""
+    start, stop, step = (each.operand for each in event.inputs[-3:])
+
+    def position(end: Operand) -> Hashable:
+        if end.is_none or end.integer is not None:
+            return end.integer
+        expr = plain_value(end.expr)
+        if isinstance(expr, Var):
+            return expr.name, state.assigned.get(expr.name)
+        return event, state.time, end is start
+
+    return Stretch(position(start), position(stop)) if step.is_none else None
+
+
 def stretch(state: State, event: Event) -> Value:
-    if not event.inputs:
+    if len(event.inputs) < 4:
         return NO_VALUE
     value = state.value(event.inputs[0])
-    return value if event.name else moved(state, value, Move.SOME, event)
+    if all(end.operand.is_none for end in event.inputs[1:]):
+        return value
+    return moved(state, value, Move.SOME, event, _ends(state, event))
 
 
 def turn(state: State, event: Event) -> Value:

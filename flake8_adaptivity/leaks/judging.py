@@ -131,7 +131,8 @@ def _fault(step: Step, labels: frozenset[object], is_in_labels: bool) -> Fault |
         return None
     sees_labels = step.learning is Learning.SUPERVISED or not labels.isdisjoint(step.columns)
     is_plain = step.learning in (Learning.STATISTIC, Learning.TRANSFORMER, Learning.CLUSTERS)
-    if sees_labels and not is_plain and not is_in_labels:
+    is_by_class = not labels.isdisjoint(step.matched)
+    if (is_by_class or (sees_labels and not is_plain)) and not is_in_labels:
         return Fault.LABELS
     # A figure for each group, such as a customer's mean purchase, is mostly a fact about one row.
     return None if step.learning is Learning.RELATION and not step.applied else Fault.ROWS

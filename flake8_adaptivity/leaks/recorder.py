@@ -10,16 +10,18 @@ from flake8_adaptivity.language.nodes import UNKNOWN, var
 from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input
 from flake8_adaptivity.lower.domain.frames import StackFrame
 from flake8_adaptivity.lower.domain.objects import (
+    AbstractObject,
     Class,
     Container,
     Function,
+    Instance,
     Library,
     Method,
     Module,
     Opaque,
 )
 from flake8_adaptivity.lower.domain.operands import Operand, constant
-from flake8_adaptivity.lower.domain.values import ANY, Item
+from flake8_adaptivity.lower.domain.values import ANY, KEYS, Item, Key, Value
 from flake8_adaptivity.lower.hooks import Derivation, WrittenCall
 from flake8_adaptivity.lower.interpreter import Interpreter
 from flake8_adaptivity.summaries.effects import Reach
@@ -45,15 +47,20 @@ class _Running:
 
 def _input(m: Interpreter, operand: Operand, depth: int = _DEEPEST_ITEMS) -> Input:
     """It looks past `m.read`, which would add variables to the program."""
-    items = []
+    items, keys = [], None
     for obj in operand.objects if depth else ():
         if isinstance(obj, Container):
             for key, value in m.heap.cells.get(obj, {}).items():
                 if type(key) is Item or key == ANY:
-                    name = m.builder.names.get((obj, key))
-                    item = Operand(value, var(name) if name else UNKNOWN)
-                    items.append((key, _input(m, item, depth - 1)))
-    return Input(operand, tuple(items))
+                    items.append((key, _input(m, _content(m, obj, key, value), depth - 1)))
+                elif key == KEYS:
+                    keys = _content(m, obj, key, value)
+    return Input(operand, tuple(items), keys)
+
+
+def _content(m: Interpreter, obj: AbstractObject, key: Key, value: Value) -> Operand:
+    name = m.builder.names.get((obj, key))
+    return Operand(value, var(name) if name else UNKNOWN)
 
 
 def _all_of(m: Interpreter, operands: list[Operand]) -> Input:
@@ -122,6 +129,9 @@ class Recorder(HoldoutFinder):
             event.receiver = Input(head)
         event.result = _input(m, result, 1)
         event.is_followed = is_own or name.startswith("builtins.")
+        if isinstance(head.obj, Class) and isinstance(made := result.obj, Instance):
+            held = (_content(m, made, *each) for each in m.heap.cells.get(made, {}).items())
+            event.fields = [Input(each) for each in held if _may_be_data(each)]
         event.inner = [] if is_own else self._events[running.since :]
         if not is_own:
             event.asked = tuple(each.holdout for each in m.builder.queries[call.queries_before :])
@@ -168,10 +178,9 @@ class Recorder(HoldoutFinder):
     ) -> Operand:
         result = super().on_derive(m, how, sources, result)
         if how is Derivation.WRITTEN_SLICE and m.frame.model is None:
-            is_whole = all(end.is_none for end in sources[1:])
-            return self._simple(m, Action.STRETCH, "all" * is_whole, sources[:1], result)
+            return self._simple(m, Action.STRETCH, "", sources, result)
         if how is Derivation.SLICE_INDEX and not all(end.is_none for end in sources):
-            return self._simple(m, Action.STRETCH, "", [], result)
+            return self._simple(m, Action.STRETCH, "", sources, result)
         return result
 
     def on_return(self, m: Interpreter, function: Function, value: Operand) -> None:

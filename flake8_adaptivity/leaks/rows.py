@@ -30,8 +30,29 @@ class Draw:
 
 
 @dataclass(frozen=True, slots=True)
+class Stretch:
+    """The ends of a slice: a number, None if it is open, or what stands for an unknown one."""
+
+    start: Hashable
+    stop: Hashable
+
+    def covers(self, other: Stretch) -> bool:
+        starts = self.start in (None, 0) or _is_at_most(self.start, other.start)
+        return starts and (self.stop is None or _is_at_most(other.stop, self.stop))
+
+
+def _is_at_most(first: Hashable, second: Hashable) -> bool:
+    if isinstance(first, int) and isinstance(second, int) and (first < 0) == (second < 0):
+        return first <= second
+    return first == second
+
+
+@dataclass(frozen=True, slots=True)
 class Link:
-    """One move on the way. Equal links give the same rows of the same data."""
+    """One move on the way. Equal links give the same rows of the same data.
+
+    A mask has `matched` some columns with one value.
+    """
 
     move: Move
     key: Hashable
@@ -39,6 +60,7 @@ class Link:
     holdout: Holdout | None = field(default=None, compare=False)
     origin: Origin | None = field(default=None, compare=False)
     time: int = field(default=0, compare=False)
+    matched: frozenset[Hashable] = field(default=frozenset(), compare=False)
 
 
 Path = tuple[Link, ...]
@@ -100,10 +122,18 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
         return Overlap.HELD_OUT
     if own[0].move is other[0].move is Move.SIDE:
         return Overlap.OTHER_SPLIT if _sides_overlap(own[0], other[0]) else None
-    # Rows that were picked before a split fall on both of its sides.
+    first, second = own[0].key, other[0].key
+    if isinstance(first, Stretch) and isinstance(second, Stretch):
+        # Slices that only share an edge may be windows, which need the rows before them.
+        return Overlap.BEFORE_THE_SPLIT if len(own) == 1 and first.covers(second) else None
     drawn = next((link for link in other if link.move is not Move.REPEAT), None)
-    is_earlier = drawn and drawn.move is Move.SIDE and time < drawn.time
-    return Overlap.BEFORE_THE_SPLIT if is_earlier and not surely else None
+    if drawn is None or not (isinstance(drawn.key, Draw) and drawn.key.is_random):
+        return None
+    if own[0].move is Move.REPEAT and own[1].move is Move.SIDE:
+        return Overlap.OTHER_SPLIT  # With more rows, even the same seed deals them out otherwise.
+    # Rows that were picked without regard to a random split fall on both of its sides.
+    is_blind = time < drawn.time or isinstance(first, Stretch)
+    return Overlap.BEFORE_THE_SPLIT if is_blind and not surely else None
 
 
 def _sides_overlap(seen: Link, held: Link) -> bool:

@@ -14,12 +14,14 @@ from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows
 from flake8_adaptivity.leaks.values import (
     NO_COLUMNS,
     NO_VALUE,
+    STATISTICS,
     Columns,
     Learning,
     Nature,
     Step,
     Value,
     one_of,
+    steps_in,
     together,
 )
 from flake8_adaptivity.lower.domain.objects import Instance, Opaque
@@ -28,8 +30,6 @@ from flake8_adaptivity.lower.domain.values import ANY
 from flake8_adaptivity.lower.emit.builder import Remarks
 from flake8_adaptivity.lower.subjects import Holdout, Provenance
 from flake8_adaptivity.models.loader import Models, Trait
-
-_STATISTICS = (Learning.STATISTIC, Learning.EXTREME)
 
 
 @dataclass(eq=False, slots=True)
@@ -74,6 +74,11 @@ class State:
         self.gradient: tuple[Value, Event] | None = None
         # What the code has written to each file that it names.
         self.files: dict[str, Value] = {}
+        # The path of each open file, and the named arrays of each archive.
+        self.handles: dict[Rows, str] = {}
+        self.archives: dict[Rows, dict[str, Value]] = {}
+        # When each variable was last assigned.
+        self.assigned: dict[str, int] = {}
         self._unseen: dict[Hashable, Cell] = {}
 
     def has(self, name: str, trait: Trait) -> bool:
@@ -126,6 +131,10 @@ class State:
         else:
             cells = self.cells(given.operand)
             value = cells[0].value if len(cells) == 1 else one_of([c.value for c in cells])
+        if given.keys is not None:  # Categories may be numbered in the order of a statistic.
+            ranked = steps_in(cell.value for cell in self.held_by(given.keys.expr))
+            if found := [step for step in ranked if step.learning is Learning.RELATION]:
+                value = value._replace(nature=max(value.nature, Nature.SUMMARY)).after(found)
         return self.with_role(value, given.operand) if given.operand.tags else value
 
     def _item(self, is_one_of_many: bool, item: Input) -> Value:
@@ -135,7 +144,7 @@ class State:
         if value.batch is not None:
             return value._replace(batch=None)
         # Each of them is one example, and has been measured by itself.
-        own = {e for e in value.steps if e[0].learning in _STATISTICS and e[0].rows == value.rows}
+        own = {e for e in value.steps if e[0].learning in STATISTICS and e[0].rows == value.rows}
         return value._replace(steps=value.steps - own)
 
     def with_role(self, value: Value, operand: Operand) -> Value:

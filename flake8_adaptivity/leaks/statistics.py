@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from flake8_adaptivity.leaks.events import Event
 from flake8_adaptivity.leaks.indexing import names_in
 from flake8_adaptivity.leaks.splitting import axis_of
@@ -10,6 +12,9 @@ from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value
 from flake8_adaptivity.lower.domain.objects import Function, Library
 from flake8_adaptivity.lower.domain.values import Item
 from flake8_adaptivity.syntax import tree
+
+# An expression that names columns, until it is given to a table.
+EXPRESSION = source("<expression>", Nature.DATA)
 
 
 def _learning(state: State, name: str) -> Learning | None:
@@ -23,15 +28,23 @@ def _learning(state: State, name: str) -> Learning | None:
 def _handed(state: State, event: Event) -> str | None:
     """The statistic that a call is told to take, by name or as a function."""
     names: list[str] = []
+    divides = False
     for leaf in (leaf for each in event.given[1:] for leaf in each.leaves):
         obj = leaf.operand.obj
         if isinstance(obj, Function) and obj.scope.model is None:
-            nodes = tree.nodes_in(obj.definition.body.statements)
+            nodes = list(tree.nodes_in(obj.definition.body.statements))
             names += [node.name for node in nodes if isinstance(node, tree.Attribute)]
+            divides |= any(isinstance(n, tree.Operation) and n.operator == "/" for n in nodes)
+        elif isinstance(obj, Library) and state.has(obj.dotted, "learns_from_rows"):
+            return obj.dotted.rpartition(".")[2]
         else:
             names.append(obj.dotted if isinstance(obj, Library) else leaf.operand.text or "")
-    found = (name.rpartition(".")[2] for name in names)
-    return next((name for name in found if state.has("." + name, "statistic")), None)
+    words = ["." + name.rpartition(".")[2] for name in names]
+    if any(state.has(word, "_looks_back") for word in words):
+        return None
+    found = [word for word in words if state.has(word, "statistic")]
+    found += [word for word in words if divides and state.has(word, "_extreme")]
+    return found[0][1:] if found else None
 
 
 def _texts(event: Event) -> list[str]:
@@ -44,6 +57,17 @@ def _texts(event: Event) -> list[str]:
 def grouped(event: Event, data: Value, others: list[Value]) -> Value:
     keys = frozenset(_texts(event)).union(*(each.columns for each in others if each.is_data))
     return data._replace(grouping=keys)
+
+
+def worked_out(expression: Value, table: Value) -> Value:
+    """An expression's statistics are those of the table that it is given to."""
+    if all(step.rows != EXPRESSION.rows for step, _ in expression.steps):
+        return expression
+    steps = frozenset(
+        (replace(step, rows=table.rows) if step.rows == EXPRESSION.rows else step, column)
+        for step, column in expression.steps
+    )
+    return expression._replace(steps=steps)
 
 
 def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
@@ -60,15 +84,17 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
     if is_by_row or data.is_window or data.batch is not None:
         return data._replace(is_window=False, grouping=None)
     columns = data.columns
+    matched = frozenset().union(*(path[-1].matched for path in data.rows))
     if learning is Learning.RELATION or (
         data.grouping is not None and learning is Learning.STATISTIC
     ):
         learning = Learning.RELATION
         columns = columns.union(data.grouping or (), _texts(event), *(v.columns for v in others))
     step = Step(learning, name, event.origin, state.time, data.rows, columns)
-    if is_mapped and any(isinstance(each.operand.obj, Function) for each in event.inputs):
-        step.applied = None if state.has(event.name, "_aggregates") else event.origin
+    step.matched = matched - data.columns
     if is_mapped and not state.has(event.name, "_aggregates"):
+        runs_code = any(isinstance(each.operand.obj, Function) for each in event.inputs)
+        step.applied = event.origin if runs_code or state.has(event.name, "_looks_up") else None
         return data._replace(grouping=None).after([step])
     summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=data.is_table)
     kept = [each for each, _ in data.steps if data.nature is Nature.SUMMARY]

@@ -30,12 +30,16 @@ class Learning(Enum):
     PREDICTION = auto()
 
 
+STATISTICS = (Learning.STATISTIC, Learning.EXTREME)
+
+
 @dataclass(eq=False, slots=True)
 class Step:
     """Something learnt from `rows`, by the call `name`. `columns` are its input, or its labels.
 
     `applied` is where a statistic first meets data. Of a prediction, `causes` are the steps behind
-    the model and the data, and `fits` the model's own. `batch` is as in `Value`.
+    the model and the data, and `fits` the model's own. `batch` is as in `Value`. A statistic's rows may
+    have been picked for the value in their `matched` columns.
     """
 
     learning: Learning
@@ -49,6 +53,7 @@ class Step:
     causes: Steps = frozenset()
     fits: frozenset[Step] = frozenset()
     model: frozenset[Hashable] = frozenset()
+    matched: Columns = NO_COLUMNS
 
 
 # Each with the column of a table that it went into, or None for all of them.
@@ -71,7 +76,8 @@ class Value(NamedTuple):
 
     `batch` is what took one row or batch of them. A value `is_doubtful` if it may as well have
     held-out rows as others. `grouping` has the columns that its rows are grouped by. An estimator
-    has the `kinds` of all its parts and its `fits`, and a loss the rows that it `compares`.
+    has the `kinds` of all its parts and its `fits`, and a loss the rows that it `compares`. A mask
+    has the columns that it has `matched` with one value.
     """
 
     nature: Nature = Nature.NOTHING
@@ -86,6 +92,7 @@ class Value(NamedTuple):
     kinds: frozenset[str] = frozenset()
     fits: frozenset[Step] = frozenset()
     compares: frozenset[tuple[Step, Rows]] = frozenset()
+    matched: Columns = NO_COLUMNS
 
     @property
     def is_data(self) -> bool:
@@ -112,6 +119,11 @@ def steps_in(values: Iterable[Value]) -> set[Step]:
     return {step for value in values for step, _ in value.steps}
 
 
+def choosing(values: Iterable[Value]) -> set[Step]:
+    """The steps that count in a choice of columns. To drop empty or constant ones is to tidy."""
+    return {step for step in steps_in(values) if step.learning not in STATISTICS}
+
+
 def leading(values: list[Value]) -> Value:
     return max(values, key=lambda each: each.nature, default=NO_VALUE)
 
@@ -126,6 +138,7 @@ def together(values: list[Value]) -> Value:
         kinds=first.kinds.union(*(each.kinds for each in values)),
         fits=first.fits.union(*(each.fits for each in values)),
         compares=first.compares.union(*(each.compares for each in values)),
+        matched=first.matched.union(*(each.matched for each in values)),
     )
 
 

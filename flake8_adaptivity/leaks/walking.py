@@ -49,6 +49,7 @@ class Walk:
                 self._events(remarks[at])
             if type(command) is Assign:
                 cells = state.held_by(command.value)
+                state.assigned[command.target] = state.time
                 if cells or command.target in state.variables:
                     state.assign(command.target, cells)
             elif type(command) is If:
