@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flake8_adaptivity.holdouts.names import is_class_name
 from flake8_adaptivity.leaks import files, indexing, splitting, statistics, training
-from flake8_adaptivity.leaks.events import Action, Event
+from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Move, holdouts_of
 from flake8_adaptivity.leaks.state import Cells, State, source
 from flake8_adaptivity.leaks.values import (
@@ -19,6 +19,7 @@ from flake8_adaptivity.leaks.values import (
     together,
 )
 from flake8_adaptivity.lower.domain.objects import Instance, List
+from flake8_adaptivity.lower.domain.values import Item
 
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=", "in")
 
@@ -56,7 +57,8 @@ def _prediction_in(state: State, event: Event) -> Value | None:
 def call(state: State, event: Event) -> Value | Cells:
     name, result = event.name, event.result.operand
     known = state.held_by(result.expr)
-    if event.is_followed and (known or event.result.items) and not state.has(name, "_extreme"):
+    is_followed = event.is_followed or state.has(name, "_runs_callback")
+    if is_followed and (known or event.result.items) and not state.has(name, "_extreme"):
         return known
     values = [state.value(each) for each in event.given]
     own = state.cells(event.receiver.operand) if event.receiver else ()
@@ -70,7 +72,7 @@ def call(state: State, event: Event) -> Value | Cells:
     for inner in event.inner:
         is_fit = inner.action in (Action.FIT, Action.LEARN)
         if is_fit and result.objects and inner.inputs[0].operand.objects == result.objects:
-            return state.cells(inner.inputs[0].operand)
+            return training.fitted(state, inner, values[0] if event.receiver else NO_VALUE)
     is_same = event.receiver and result.objects and result.objects == event.receiver.operand.objects
     if is_same and not event.flag("inplace"):
         return own
@@ -131,7 +133,7 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     if (picked := _by_column(state, event, data, others)) is not None:
         return picked
     move = Move.UNKNOWN if _is_unseen(event) else splitting.move_of(state, event, receiver)
-    if not event.receiver and not is_class_name(event.word):
+    if not event.receiver and (data.is_data or not is_class_name(event.word)):
         fitted = _fitted_at_once(state, event, data)
         values = [fitted if each is data else each for each in values]
         if not fitted.is_data and data.is_data:
@@ -140,6 +142,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     if event.result.items:
         arrays = [each for each in values[bool(event.receiver) :][: len(event.inputs)] if each.rows]
         splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
+    if data.is_data and (targets := _targets(state, event)):
+        return _put_in_columns(state, event, data, targets)
     value = _combined(state, event, data, [] if move is Move.SOME else others)
     return indexing.moved(state, value, move, event) if move else value
 
@@ -152,7 +156,9 @@ def _fitted_at_once(state: State, event: Event, data: Value) -> Value:
     if data.batch is not None or axis == -1 or is_inert:
         return data
     step = Step(Learning.TRANSFORMER, event.word, event.origin, state.time, data.rows)
-    if state.has(event.name, "learns_from_labels"):
+    if state.has(name, "_finds_clusters"):
+        step.learning = Learning.CLUSTERS
+    if state.has(name, "learns_from_labels"):
         step.learning = Learning.SUPERVISED
         return source(step, Nature.SUMMARY).after([step])
     is_along_columns = axis == 0 and state.has(name, "_learns_along_columns")
@@ -201,8 +207,11 @@ def _new(state: State, event: Event, values: list[Value]) -> Value:
 
 def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
     """The result of a call that takes a column out of a table, or drops some."""
-    given = event.keywords.get("columns") or next(iter(event.inputs), None)
+    stated = (event.keywords[key] for key in ("columns", "labels") if key in event.keywords)
+    given = next(stated, None) or next(iter(event.inputs), None)
     names = indexing.names_in(given) if given and data.is_data else None
+    if names and event.receiver and state.has(event.name, "_removes_column"):
+        indexing.write(state, state.cells(event.receiver.operand), names, set(), replaces=True)
     if names and state.has(event.name, "_takes_column"):
         return indexing.columns(data, names)
     if not state.has(event.name, "_drops_columns"):
@@ -213,6 +222,28 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     choosers = [each for each in others if not each.is_data]
     value = data._replace(steps=kept, columns=frozenset([event]))
     return value.after(choosing(choosers))
+
+
+def _targets(state: State, event: Event) -> dict[str, Input]:
+    """What a call puts in each column that it names."""
+    if not state.has(event.name, "_names_targets"):
+        return {}
+    given = next(iter(event.inputs), None) or event.keywords.get("value")
+    if given is None:
+        return {} if state.has(event.name, "_fills_in") else event.keywords
+    keys = [key.which if isinstance(key, Item) else None for key, _ in given.items]
+    named = {k: v for k, (_, v) in zip(keys, given.items, strict=True) if isinstance(k, str)}
+    return named if len(named) == len(keys) else {}
+
+
+def _put_in_columns(state: State, event: Event, data: Value, targets: dict[str, Input]) -> Value:
+    fills_in = state.has(event.name, "_fills_in")
+    for name, given in targets.items():
+        steps = steps_in([state.value(given)])
+        if taken := statistics.handed(state, [given]):
+            steps.add(Step(Learning.STATISTIC, taken, event.origin, state.time, data.rows))
+        data = data.after(indexing.applied(steps, event, fills_in), name)
+    return data
 
 
 def _combined(state: State, event: Event, data: Value, others: list[Value]) -> Value:

@@ -21,9 +21,7 @@ class Action(Enum):
     ITEM = auto()  # the object and the index
     TURN = auto()  # what a loop goes over
     COMPONENT = auto()  # what is unpacked
-    STRETCH = (
-        auto()
-    )  # what is sliced, unless the slice is in a tuple of indices, and its three ends
+    STRETCH = auto()  # what is sliced, unless it has several indices, and the three ends
     RETURN = auto()  # what a callback returns to a library
     STORE = auto()  # the object, the index and the value
     FIT = auto()  # the model, and the data that it starts afresh with

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import cast
 
 from flake8_adaptivity.holdouts import tags
-from flake8_adaptivity.language.nodes import Var, plain_value
+from flake8_adaptivity.language.nodes import Var, plain_value, variables
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Stretch
@@ -195,6 +195,9 @@ def stretch(state: State, event: Event) -> Value:
     value = state.value(event.inputs[0])
     if all(end.operand.is_none for end in event.inputs[1:]):
         return value
+    stop = plain_value(event.inputs[2].operand.expr)
+    if state.varying and not state.varying.isdisjoint(variables(stop)):
+        value = value._replace(is_window=True)
     return moved(state, value, Move.SOME, event, _ends(state, event))
 
 

@@ -94,6 +94,9 @@ def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
         return is_asked
     if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
         return score.is_compared or holdout in state.looked_at
+    is_learnt = any(_overlap(fit, path, surely=True) for fit in score.prediction.fits)
+    if is_learnt and not (score.is_compared or holdout in state.looked_at):
+        return False  # It is a forecast, or a sample of the model's output.
     is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
     return is_cut_out and len(score.rows) == 1 and any(link.move is Move.SOME for link in path)
 

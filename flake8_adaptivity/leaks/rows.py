@@ -133,7 +133,7 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
         return Overlap.OTHER_SPLIT  # With more rows, even the same seed deals them out otherwise.
     # Rows that were picked without regard to a random split fall on both of its sides.
     is_blind = time < drawn.time or isinstance(first, Stretch)
-    return Overlap.BEFORE_THE_SPLIT if is_blind and not surely else None
+    return Overlap.BEFORE_THE_SPLIT if is_blind else None
 
 
 def _sides_overlap(seen: Link, held: Link) -> bool:

@@ -77,8 +77,9 @@ class State:
         # The path of each open file, and the named arrays of each archive.
         self.handles: dict[Rows, str] = {}
         self.archives: dict[Rows, dict[str, Value]] = {}
-        # When each variable was last assigned.
+        # When each variable was last assigned, and those that the present loop has assigned.
         self.assigned: dict[str, int] = {}
+        self.varying: set[str] | None = None
         self._unseen: dict[Hashable, Cell] = {}
 
     def has(self, name: str, trait: Trait) -> bool:
@@ -141,6 +142,7 @@ class State:
         value = self.value(item)
         if not is_one_of_many:
             return value
+        value = value._replace(is_window=False)
         if value.batch is not None:
             return value._replace(batch=None)
         # Each of them is one example, and has been measured by itself.

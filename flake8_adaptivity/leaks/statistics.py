@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from flake8_adaptivity.leaks.events import Event
+from flake8_adaptivity.leaks.events import Event, Input
 from flake8_adaptivity.leaks.indexing import names_in
 from flake8_adaptivity.leaks.splitting import axis_of
 from flake8_adaptivity.leaks.state import State, source
@@ -25,14 +25,26 @@ def _learning(state: State, name: str) -> Learning | None:
     return Learning.EXTREME if state.has(name, "_extreme") else None
 
 
-def _handed(state: State, event: Event) -> str | None:
+def _picks_rows(node: object) -> bool:
+    """Whether it returns a part of something, as a filter of outliers does."""
+    part = node.value if isinstance(node, tree.Exit) else None
+    return isinstance(part, tree.Subscript) and not isinstance(part.index, tree.Literal)
+
+
+def _states_axis(node: object) -> bool:
+    return isinstance(node, tree.Call) and any(each.keyword == "axis" for each in node.arguments)
+
+
+def handed(state: State, given: list[Input]) -> str | None:
     """The statistic that a call is told to take, by name or as a function."""
     names: list[str] = []
     divides = False
-    for leaf in (leaf for each in event.given[1:] for leaf in each.leaves):
+    for leaf in (leaf for each in given for leaf in each.leaves):
         obj = leaf.operand.obj
         if isinstance(obj, Function) and obj.scope.model is None:
             nodes = list(tree.nodes_in(obj.definition.body.statements))
+            if any(_picks_rows(node) for node in nodes) or any(map(_states_axis, nodes)):
+                continue
             names += [node.name for node in nodes if isinstance(node, tree.Attribute)]
             divides |= any(isinstance(n, tree.Operation) and n.operator == "/" for n in nodes)
         elif isinstance(obj, Library) and state.has(obj.dotted, "learns_from_rows"):
@@ -75,12 +87,14 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
     name, learning = event.word, _learning(state, event.name)
     is_mapped = learning is None and state.has(event.name, "_maps_columns")
     if is_mapped and (data.grouping is not None or data.has_columns):
-        name = _handed(state, event) or ""
+        name = handed(state, event.given[1:]) or ""
         learning = Learning.STATISTIC if name else None
     if learning is None or not data.rows:
         return None
     position = None if state.has(event.name, "_takes_a_level") else int(event.receiver is None)
     is_by_row = axis_of(event, None if is_mapped else position) == -1
+    if is_by_row and is_mapped:
+        return None
     if is_by_row or data.is_window or data.batch is not None:
         return data._replace(is_window=False, grouping=None)
     columns = data.columns
@@ -96,6 +110,7 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
         runs_code = any(isinstance(each.operand.obj, Function) for each in event.inputs)
         step.applied = event.origin if runs_code or state.has(event.name, "_looks_up") else None
         return data._replace(grouping=None).after([step])
-    summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=data.is_table)
+    is_table = data.is_table if data.grouping is None else data.has_columns
+    summary = source(step, Nature.SUMMARY)._replace(compares=data.compares, is_table=is_table)
     kept = [each for each, _ in data.steps if data.nature is Nature.SUMMARY]
     return summary.after([step, *kept, *data.predictions])

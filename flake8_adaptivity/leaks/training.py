@@ -48,6 +48,16 @@ def fit(state: State, event: Event) -> None:
         learn(state, event, cells, _arguments(state, event.inputs[1:]), event.action is Action.FIT)
 
 
+def fitted(state: State, event: Event, maker: Value) -> Cells:
+    """The model of a fit. An estimator may make a new one, which is then of its kind."""
+    cells = state.cells(event.inputs[0].operand)
+    if maker.kinds and not any(cell.value.kinds for cell in cells):
+        for cell in cells:
+            state.change(cell, Value(Nature.OBJECT, kinds=maker.kinds))
+        fit(state, event)
+    return cells
+
+
 def learn(state: State, event: Event, cells: Cells, given: list[Value], afresh: bool) -> None:
     for cell in cells:
         model = cell.value

@@ -38,8 +38,8 @@ class Step:
     """Something learnt from `rows`, by the call `name`. `columns` are its input, or its labels.
 
     `applied` is where a statistic first meets data. Of a prediction, `causes` are the steps behind
-    the model and the data, and `fits` the model's own. `batch` is as in `Value`. A statistic's rows may
-    have been picked for the value in their `matched` columns.
+    the model and the data, and `fits` the model's own. `batch` is as in `Value`. A statistic's rows
+    may have been picked for the value in their `matched` columns.
     """
 
     learning: Learning

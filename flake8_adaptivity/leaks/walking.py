@@ -50,12 +50,16 @@ class Walk:
             if type(command) is Assign:
                 cells = state.held_by(command.value)
                 state.assigned[command.target] = state.time
+                if state.varying is not None:
+                    state.varying.add(command.target)
                 if cells or command.target in state.variables:
                     state.assign(command.target, cells)
             elif type(command) is If:
                 self._branch(command)
             elif type(command) is While:
+                outer, state.varying = state.varying, set(state.varying or ())
                 self._block(command.body)
+                state.varying = outer
             elif type(command) is Call:
                 self._block(command.procedure.body)
             elif type(command) is Query:

@@ -145,7 +145,7 @@ class Hooks:
         return result
 
     def on_store(self, m: Interpreter, base: Operand, key: Operand | str, value: Operand) -> None:
-        """The code assigns to an item or, if the key is a name, to an attribute."""
+        """The code assigns to or deletes an item or, if the key is a name, sets an attribute."""
 
     def on_learn(self, m: Interpreter, model: Operand, data: list[Operand], afresh: bool) -> None:
         """A model's script lets an object learn."""

@@ -256,3 +256,4 @@ def delete(m: Interpreter, target: tree.Expression | None) -> None:
             m.call_method(base, "__delitem__", Arguments([index]), target)
         else:
             subscripts.remove(m, base, index)
+            m.hooks.on_store(m, base, index, scalar())
