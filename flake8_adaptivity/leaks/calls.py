@@ -250,7 +250,8 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
     """A statistic goes into data only by a call that is known to put it there."""
     fills_in = state.has(event.name, "_fills_in")
     if event.receiver:
-        others = [statistics.worked_out(each, data) for each in others]
+        is_selected = len(event.inputs) > 1 and state.has(event.name, "_selects_first")
+        others = [statistics.worked_out(each, data) for each in others[is_selected:]]
     applies = fills_in or state.has(event.name, "_applies_values") or not data.is_data
     used = [each for each in others if applies or each.nature in (Nature.DATA, Nature.OBJECT)]
     steps = steps_in(each for each in used if fills_in or not each.is_data)

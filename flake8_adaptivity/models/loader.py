@@ -56,6 +56,7 @@ Trait = Literal[
     "_fills_in",
     "_applies_values",
     "_looks_up",
+    "_selects_first",
     "_removes_column",
     "_names_targets",
     "_runs_callback",
