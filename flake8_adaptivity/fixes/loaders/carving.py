@@ -180,12 +180,13 @@ def _plain_rows(
         return [f"{part}.dataset = {again}"]
     if keys != ["transform"] or not _is_unwrapped(train):
         return []
-    is_seen = test.call and len(wanted.get("transform", ())) == 1
-    transform = min(wanted["transform"]) if is_seen else f"{test.name}.dataset.transform"
-    if not is_seen and not _is_unwrapped(test):
-        return []
     copy = libraries.module(flow, edits, "copy", at)
-    return [f"{part}.dataset = {copy}.copy({whole})", f"{part}.dataset.transform = {transform}"]
+    lines = [f"{part}.dataset = {copy}.copy({whole})"]
+    if test.call and len(wanted.get("transform", ())) == 1:
+        return [*lines, f"{part}.dataset.transform = {min(wanted['transform'])}"]
+    lines.append(f"{part}.dataset.transform = {test.name}.dataset.transform")
+    indent = flow.script.module.default_indent
+    return [f"\n{indent}".join([f'if hasattr({test.name}.dataset, "transform"):', *lines])]
 
 
 def _builders(loader: Loader) -> list[cst.Call]:

@@ -59,6 +59,11 @@ def member(tree: Tree, edits: Edits, name: str, at: Node) -> str:
         source = statement.module if isinstance(statement, cst.ImportFrom) else None
         if source and (tree.script.code(source), alias.evaluated_name) == (home, name):
             return alias.evaluated_alias or name
+    visible = {(e.evaluated_alias or e.evaluated_name).split(".")[0] for e in _imports(tree, at)}
+    for each in tree.find(tree.script.module, cst.Attribute):
+        base = trees.base_name(each)
+        if base and base.value in visible and tree.script.qualified_names(each.value) == {home}:
+            return f"{tree.script.code(each.value)}.{name}"
     if tree.script.is_taken(name):
         package = code("package")
         return f"{module(tree, edits, package, at)}{home.removeprefix(package)}.{name}"

@@ -116,4 +116,13 @@ class _Rewriter(cst.CSTTransformer):
 
 
 def _parsed(code: str) -> cst.BaseStatement:
-    return cst.parse_statement(code + "\n")
+    statement = cst.parse_statement(code + "\n").visit(_BareLines())
+    assert isinstance(statement, cst.BaseStatement)
+    return statement
+
+
+class _BareLines(cst.CSTTransformer):
+    """A blank line is not indented with its block."""
+
+    def leave_EmptyLine(self, original_node: Any, updated_node: Any) -> Any:
+        return updated_node if updated_node.comment else cst.EmptyLine(indent=False)
