@@ -136,6 +136,18 @@ def test_new_arguments_follow_the_layout_and_leave_a_comment_in_place():
     assert 'subset="validation", seed=7)' in text
 
 
+def test_a_split_of_the_catalogue_is_sliced_before_it_is_shuffled():
+    loaded = """\
+        import tensorflow_datasets as tfds
+        train, test_ds = tfds.load("mnist", split=["train", "test"], as_supervised=True)
+        train, test_ds = train.shuffle(99).batch(8), test_ds.batch(64)
+        """
+    text = after(KERAS, dedent(loaded) + FIT)
+    assert 'split=["train[:80%]", "test"]' in text
+    assert 'val_ds = tfds.load("mnist", as_supervised=True, split="train[80%:]")' in text
+    assert "val_ds = val_ds.batch(64)" in text
+
+
 UNSAFE_FOLDERS = {
     "sorted by class": FOLDERS.replace('train")', 'train", shuffle=False)') + FIT,
     "drawn seed": FOLDERS.replace('train")', 'train", seed=draw())') + FIT,

@@ -16,7 +16,7 @@ from flake8_adaptivity.fixes.steering.trees import Node, Scope, Unsafe
 from flake8_adaptivity.results import Finding, Location, Score
 
 _log = logging.getLogger(__name__)
-_flow_of = lru_cache(maxsize=1)(Flow)
+flow_of = lru_cache(maxsize=1)(Flow)
 
 
 def use_validation_data(script: Script, finding: Finding) -> Iterator[Proposal]:
@@ -25,7 +25,7 @@ def use_validation_data(script: Script, finding: Finding) -> Iterator[Proposal]:
     cause = [each for each in scores if each.is_cause]
     if not cause:
         return
-    case = _Case(_flow_of(script), finding)
+    case = _Case(flow_of(script), finding)
     steering = [each for each in scores if each.steers]
     for group in (steering, cause)[: 1 + (steering != cause)]:
         for home in dict.fromkeys(map(case.flow.scope_of, case.route(cause[0].calls))):

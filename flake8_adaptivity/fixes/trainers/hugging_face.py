@@ -41,9 +41,7 @@ class _Trainer:
         self.signature = "trainer" if is_usual else ""
 
     def given(self, name: str) -> cst.Arg:
-        if found := libraries.argument(self.made, self.signature, name):
-            return found
-        raise Unsafe(f"the trainer is given no {name}")
+        return libraries.required(self.made, self.signature, name)
 
     def _is_ours(self, node: Node | None) -> bool:
         return origins.value_of(self.flow, node) is self.made

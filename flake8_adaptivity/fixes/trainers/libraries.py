@@ -9,7 +9,7 @@ from typing import Any
 import libcst as cst
 
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node
+from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
 
 
 @cache
@@ -48,3 +48,9 @@ def argument(call: cst.Call, signature: str, name: str) -> cst.Arg | None:
         if (each.keyword.value if each.keyword else next(order, None)) == name:
             return each
     return None
+
+
+def required(call: cst.Call, signature: str, name: str) -> cst.Arg:
+    if found := argument(call, signature, name):
+        return found
+    raise Unsafe(f"no {name} is given")

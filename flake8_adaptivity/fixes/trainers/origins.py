@@ -79,6 +79,11 @@ def origin_of(flow: Flow, node: Node, key: str | int | None = None, depth: int =
     function = flow.function_of(node.func) if isinstance(node, cst.Call) else None
     place = key if isinstance(key, int) else None
     returned = flow.returned(function, place) if function else []
+    if function and len(returned) == 1 and isinstance(node, cst.Call) and len(node.args) == 1:
+        # It may only add steps to what it is given.
+        inner, taken = origin_of(flow, returned[0], None, depth + 1), function.params.params
+        if taken and inner.root is taken[0].name and not inner.cuts and not node.args[0].keyword:
+            return origin_of(flow, node.args[0].value, key, depth + 1).then(*inner.steps)
     if function and len(returned) == 1 and len(flow.mentions(function)) == 1:
         is_taken = place is not None and returned != flow.returned(function)
         return origin_of(flow, returned[0], None if is_taken else key, depth + 1)
@@ -152,6 +157,12 @@ def _said_roles(flow: Flow, root: Node) -> set[str]:
     return {
         role for text in texts for part in text.split("+") if (role := names.role_of_path(part))
     }
+
+
+def recipe(flow: Flow, origin: Origin, without: str = "") -> list[tuple[str, list[str]]]:
+    """Equal recipes give rows of one form."""
+    steps = [(method_of(e), listed(flow, e)[:1]) for e in origin.preparation]
+    return [each for each in steps if each[0] not in (without, *libraries.members("buffers"))]
 
 
 def method_of(step: cst.Call) -> str:

@@ -24,7 +24,7 @@ def use_existing(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -
     flow, at = runs.flow, runs.statement(watched)
     train, test = origin_of(flow, trained.value), origin_of(flow, watched.value)
     for code, origin in (*_variables(flow, at), *_siblings(flow, watched.value, at)):
-        is_alike = _recipe(flow, origin) == _recipe(flow, test)
+        is_alike = origins.recipe(flow, origin) == origins.recipe(flow, test)
         is_alike = is_alike and _maker(flow, origin) == _maker(flow, test)
         if is_alike and all(origins.are_apart(runs.rows, origin, e) for e in (train, test)):
             give(watched, code, edits)
@@ -83,19 +83,13 @@ def _maker(flow: Flow, origin: Origin) -> str:
     return "table" if libraries.is_a(flow, origin.root, "table") else trees.callee(origin.root)
 
 
-def _recipe(flow: Flow, origin: Origin, without: str = "") -> list[tuple[str, list[str]]]:
-    """Equal recipes give rows of one form."""
-    steps = [(origins.method_of(e), origins.listed(flow, e)[:1]) for e in origin.preparation]
-    return [each for each in steps if each[0] != without]
-
-
 def carve(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -> None:
     flow, at = runs.flow, runs.statement(watched)
     train, test = origin_of(flow, trained.value), origin_of(flow, watched.value)
     _check_rows(runs, train)
     if _maker(flow, train) != _maker(flow, test):
         raise Unsafe("the two sets are of different kinds")
-    if _recipe(flow, train, _TRANSFORM) != _recipe(flow, test, _TRANSFORM):
+    if origins.recipe(flow, train, _TRANSFORM) != origins.recipe(flow, test, _TRANSFORM):
         raise Unsafe("the two sets are prepared in different ways")
     given = flow.script.code(trained.value)
     if _is_a_table(flow, train):
@@ -107,7 +101,7 @@ def carve(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -> None:
             edits.new_name("val_dataset", "tune_dataset"),
         )
         first, second = (f"{parts}[{final.quoted(flow, key)}]" for key in ("train", "test"))
-        if _recipe(flow, train) != _recipe(flow, test):
+        if origins.recipe(flow, train) != origins.recipe(flow, test):
             transforms = [e for e in test.preparation if origins.method_of(e) == _TRANSFORM]
             if not transforms:
                 raise Unsafe("only the training set has a transform")
