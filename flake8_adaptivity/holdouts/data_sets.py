@@ -91,6 +91,11 @@ def loaded(m: Interpreter, callees: list[str], given: Arguments, result: Operand
         named = amounts.arguments(entry, given)
         found = [""] if given.more or given.rest else _names(m, entry, dotted, named)
         meant += [(name, named.get(entry.split)) for name in found]
+        if (flag := named.get(entry.paired)) is not None:
+            if not flag.known:
+                return  # It is not known which part of the result is the data.
+            pair = containers.items_of(m, result) if flag.known.value else None
+            result = pair[0] if pair else result
     splits = [split for _, split in meant if split and not split.is_none]
     if len(splits) < len(meant):
         for holdout in _own_holdouts(m):

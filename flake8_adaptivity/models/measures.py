@@ -36,6 +36,7 @@ class Call:
     only: list[str] = field(default_factory=list)
     split: str = ""
     seed: str = ""
+    paired: str = ""
     unless: list[str] = field(default_factory=list)
     ignores: list[str] = field(default_factory=list)
 

@@ -184,6 +184,10 @@ ROWS = [
     (hub("datasets.load_dataset('imdb')['test'].filter(unknown)"), None),
     (hub("datasets.load_dataset('imdb').filter(unknown)['test']"), None),
     (hub("tfds.load('mnist', split=['train', 'test'])[1]"), 10000),
+    (hub("tfds.load('mnist', split=['train', 'test'], with_info=True)[0][1]"), 10000),
+    (hub("tfds.load('mnist', split=['train', 'test'], with_info=False)[1]"), 10000),
+    (hub("tfds.load('mnist', split=['train[:9]', 'train', 'test'], with_info=True)[0][2]"), 10000),
+    (hub("tfds.load('mnist', with_info=True)[0]['test']"), 10000),
     (hub("unknown(1)  # adaptivity: test, rows=2_000"), 2000),
     (hub("tfds.load('mnist', split='test').filter(unknown)  # adaptivity: test, rows=70"), 70),
 ]
