@@ -18,14 +18,16 @@ def changes_by_cell(source: Source, changes: Sequence[Change]) -> dict[int, list
     """Raises Dropped where a magic or a shell line would not survive."""
     found: dict[int, list[Change]] = defaultdict(list)
     for change in changes:
-        for at, removed, lines in _steps(source, change):
+        for at, removed, lines in _steps(source, change, changes):
             origin = source.cell_lines[at]
             start = origin.line if removed is None else origin.line - 1
             found[origin.cell].append(Change(start, start + (removed or 0), lines))
     return {cell: sorted(each, key=lambda change: change[:2]) for cell, each in found.items()}
 
 
-def _steps(source: Source, change: Change) -> Iterator[tuple[int, int | None, Sequence[str]]]:
+def _steps(
+    source: Source, change: Change, changes: Sequence[Change]
+) -> Iterator[tuple[int, int | None, Sequence[str]]]:
     """A joined line, how many lines go from there (None to insert after it), and what comes."""
     start, end, lines = change
     if end - start == 1 == len(lines) and source.lines[start].strip():
@@ -41,12 +43,13 @@ def _steps(source: Source, change: Change) -> Iterator[tuple[int, int | None, Se
     if replaced:
         yield replaced[0], 0, _with_margin(source, replaced[0], lines)
     elif lines:
-        yield from _inserted(source, start, lines)
+        yield from _inserted(source, change, changes)
 
 
 def _inserted(
-    source: Source, start: int, lines: Sequence[str]
+    source: Source, change: Change, changes: Sequence[Change]
 ) -> Iterator[tuple[int, int | None, Sequence[str]]]:
+    start, _, lines = change
     code = [at for at, line in enumerate(source.lines) if line.strip()]
     before = max((at for at in code if at < start), default=None)
     after = min((at for at in code if at >= start), default=None)
@@ -57,7 +60,10 @@ def _inserted(
     filled = [index for index, line in enumerate(lines) if line.strip()]
     if not filled:
         return
-    if after is not None and (before is None or _belongs_below(source, before, after, lines)):
+    edits = [each for each in changes if each != change]
+    if after is not None and (
+        before is None or _belongs_below(source, before, after, lines, edits)
+    ):
         yield after, 0, _with_margin(source, after, lines[filled[0] :])
     elif before is not None:
         is_apart = start > before + 1 and source.cell_lines[before + 1].line > 1
@@ -65,7 +71,9 @@ def _inserted(
         yield before, None, _with_margin(source, before, [*gap, *lines[: filled[-1] + 1]])
 
 
-def _belongs_below(source: Source, before: int, after: int, lines: Sequence[str]) -> bool:
+def _belongs_below(
+    source: Source, before: int, after: int, lines: Sequence[str], edits: Sequence[Change]
+) -> bool:
     """Between two cells, new code stays with what it is made from, unless it serves the next."""
     code = "\n".join(lines).strip("\n")
     if _GOES_ON.match(code):
@@ -77,9 +85,17 @@ def _belongs_below(source: Source, before: int, after: int, lines: Sequence[str]
     (above, is_sealed_above), (below, is_sealed_below) = _cell(source, before), _cell(source, after)
     if is_sealed_above or is_sealed_below:
         return not is_sealed_below
-    if _names(new, ast.Store).isdisjoint(_names(below, ast.Load)):
+    if _names(new, ast.Store).isdisjoint(_names(below, ast.Load) | _added(source, after, edits)):
         return False
     return _shows_a_value(above) or _names(new, ast.Load).isdisjoint(_names(above, ast.Store))
+
+
+def _added(source: Source, at: int, edits: Sequence[Change]) -> set[str]:
+    """The words that the edits bring into the cell that holds a line."""
+    cell, lines = source.cell_lines[at].cell, source.cell_lines
+    inside = (each for each in edits if at <= each.start < len(lines))
+    added = (line for each in inside if lines[each.start].cell == cell for line in each.lines)
+    return set(re.findall(r"\w+", " ".join(added)))
 
 
 def _cell(source: Source, at: int) -> tuple[ast.Module, bool]:

@@ -176,3 +176,19 @@ def test_in_a_notebook_an_import_moves_up_to_the_earlier_split():
     after = outcome("\n".join(sources), loans())
     assert after.test_rows == outcome("\n".join(cells), loans()).test_rows
     assert outcome("\n".join(sources), altered(after.test_rows)) == after
+
+
+@pytest.mark.parametrize("shown", ["df.isna().sum()", "df", "df[df.income > 0]"])
+def test_in_a_notebook_the_earlier_split_hides_no_displayed_value(shown):
+    cells = [
+        "import pandas as pd\nfrom sklearn.model_selection import train_test_split\n"
+        f'df = pd.read_csv("loans.csv")\n{shown}',
+        'df["income"] = df["income"].fillna(df["income"].median())',
+        'a, X_test, c, y_test = train_test_split(df[["income"]], df["late"], random_state=1)',
+        "from sklearn.linear_model import Ridge\nRidge().fit(a, c).score(X_test, y_test)",
+    ]
+    notebook = {"cells": [{"cell_type": "code", "source": each} for each in cells], "nbformat": 4}
+    text, _ = fixed(json.dumps(notebook), "study.ipynb")
+    sources = ["".join(each["source"]) for each in json.loads(text)["cells"]]
+    assert sources[0] == cells[0]
+    assert sources[1].startswith("train_rows, _ = ")
