@@ -18,7 +18,9 @@ EXPECTATION = re.compile(r"# expect: (\w+)(?:; rounds: (\d+))?")
 
 
 def reported(command, key, path):
-    done = cli(command, "--format", "json", path)
+    # A leak through preprocessing is reported only under `strict`.
+    flags = ["--strict"] if path.parent.name == "leaks" else []
+    done = cli(command, *flags, "--format", "json", path)
     assert done.returncode in (0, 1), done.stderr
     return json.loads(done.stdout)[key]
 

@@ -70,7 +70,8 @@ def test_a_sibling_module_wins_over_the_library_of_its_name():
     script = "import evaluate\nprint(max(evaluate.load(C) for C in (1, 2, 3)))\n"
     helper = STOPS_ON_TEST.partition("model =")[0] + (
         "def load(depth):\n"
-        "    return xgboost.XGBRegressor(max_depth=depth).fit(X, y).score(X_test, y_test)\n"
+        "    model = xgboost.XGBRegressor(max_depth=depth).fit(X_train, y_train)\n"
+        "    return model.score(X_test, y_test)\n"
     )
     write({"train.py": script, "evaluate.py": helper})
     assert found("train.py") == [("train.py", "ADA202")]
