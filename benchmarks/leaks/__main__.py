@@ -19,6 +19,8 @@ HERE = Path(__file__).parent
 CODES = ("ADA401", "ADA402")
 # Its other rules are about time series, reuse and statistical tests.
 PEER_RULE = "leakage-fit-before-split"
+# Its exit status for a file that it cannot parse, and so finds nothing in.
+PEER_REFUSAL = 3
 TIMEOUT = 600
 
 
@@ -45,8 +47,11 @@ def read_verdicts() -> dict[Finding, bool]:
         }
 
 
-def report_of(command: list[str], folder: Path) -> dict:
+def report_of(command: list[str], folder: Path, refusal: int | None = None) -> dict:
     done = run(command, folder, TIMEOUT)
+    if done.status == refusal and not done.crashed:
+        print(f"{folder.name}: {done.failure}")
+        return {}
     if done.crashed or not done.stdout:
         sys.exit(f"{folder / command[-1]}: {command[0]}: {done.failure}")
     return json.loads(done.stdout)
@@ -56,13 +61,13 @@ def examine(label: dict[str, str], folder: Path, peer: str) -> Outcome:
     name, path = label["repo"], label["path"]
     linter = [sys.executable, "-P", "-m", "flake8_adaptivity", "check", "--isolated", "--strict"]
     ours = report_of([*linter, "--format", "json", f"./{path}"], folder)
-    theirs = report_of([peer, "check", "--format", "json", f"./{path}"], folder)
+    theirs = report_of([peer, "check", "--format", "json", f"./{path}"], folder, PEER_REFUSAL)
     findings = [
         Finding(name, path, str(each.get("cell") or ""), str(each["line"]), each["code"])
         for each in ours["findings"]
         if each["code"] in CODES
     ]
-    flags = any(each["flaw_id"] == PEER_RULE for each in theirs["flags"])
+    flags = any(each["flaw_id"] == PEER_RULE for each in theirs.get("flags", ()))
     return Outcome(f"{name} {path}", label["leak"] != "none", findings, flags)
 
 
