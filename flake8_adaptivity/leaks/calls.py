@@ -108,6 +108,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     if event.word == "__call__" and event.receiver and values[0].is_data:
         values = [NO_VALUE, *values[1:]]  # What is called is no data.
     name, data = event.name, leading(values)
+    if data.kinds and event.receiver and event.inputs and values[1].nature is data.nature:
+        data = data if values[1].kinds or not values[1].is_table else values[1]
     others = [each for each in values if each is not data]
     receiver = values[0] if event.receiver else NO_VALUE
     if state.has(name, "_measures_size"):
@@ -116,6 +118,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         return read
     if state.has(name, "_stands_for_columns"):
         return statistics.EXPRESSION
+    if data.nature is Nature.NAMES and state.has(name, "_table") and data is not values[0]:
+        return _new(state, event, [])  # Only the names of its columns are known.
     if data.nature is Nature.NOTHING and event.result.items:
         splitting.deal_out(state, event, [], None)
     if state.has(name, "_reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
@@ -141,6 +145,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         data = fitted
     if event.result.items:
         arrays = [each for each in values[bool(event.receiver) :][: len(event.inputs)] if each.rows]
+        if receiver.is_data and arrays and len(event.result.items) == len(arrays) + 1:
+            arrays.insert(0, receiver)
         splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
     if data.is_data and (targets := _targets(state, event)):
         return _put_in_columns(state, event, data, targets)

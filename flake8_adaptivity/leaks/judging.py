@@ -118,14 +118,15 @@ def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
         batch = fit.batch
         is_in_step = batch and batch is prediction.batch and batch.action is Action.TURN
         if not (is_in_step or fit.origin.span == score.origin.span) and (
-            how := _overlap(fit, path, surely=True)
+            how := _shared(fit, score, path, surely=True)
         ):
             yield leak(Fault.TRAINED, how, fit.name, fit.origin, fit.origin)
     if (repeat := rows.repetition(path)) and repeat.origin:
         yield leak(Fault.REPEATED, Overlap.BEFORE_THE_SPLIT, "", repeat.origin, repeat.origin)
     for step, column in sorted(prediction.causes, key=lambda e: (e[0].time, e[1] == LABELS)):
         fault = _fault(step, labels, column == LABELS)
-        if fault and (how := _overlap(step, path, surely=step.learning is Learning.MODEL)):
+        is_model = step.learning is Learning.MODEL
+        if fault and (how := _shared(step, score, path, surely=is_model)):
             yield leak(fault, how, step.name, step.origin, step.applied or step.origin)
 
 
@@ -139,6 +140,15 @@ def _fault(step: Step, labels: frozenset[object], is_in_labels: bool) -> Fault |
         return Fault.LABELS
     # A figure for each group, such as a customer's mean purchase, is mostly a fact about one row.
     return None if step.learning is Learning.RELATION and not step.applied else Fault.ROWS
+
+
+def _shared(step: Step, score: Score, held: Path, surely: bool) -> Overlap | None:
+    """A slice of tables that were joined may lie in any one of them, so the step must see each."""
+    if any(link.move is Move.SOME for link in held) and not any(map(rows.is_drawn, held)):
+        others = (path for path in score.rows if rows.holdout_of(path) is rows.holdout_of(held))
+        if not all(_overlap(step, path, surely) for path in others):
+            return None
+    return _overlap(step, held, surely)
 
 
 def _overlap(step: Step, held: Path, surely: bool) -> Overlap | None:

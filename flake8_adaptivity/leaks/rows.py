@@ -132,7 +132,8 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     if own[0].move is Move.REPEAT and own[1].move is Move.SIDE:
         return Overlap.OTHER_SPLIT  # With more rows, even the same seed deals them out otherwise.
     # Rows that were picked without regard to a random split fall on both of its sides.
-    is_blind = time < drawn.time or isinstance(first, Stretch)
+    picked = own[0].time if own[0].move is Move.SOME else time
+    is_blind = picked < drawn.time or isinstance(first, Stretch)
     return Overlap.BEFORE_THE_SPLIT if is_blind else None
 
 

@@ -164,7 +164,12 @@ class State:
         roles = {tag.holdout.role for tag in operand.tags if tag.holdout and tag.part in tags.DATA}
         if len(roles) > 1:
             value = value._replace(is_doubtful=True)
-        moved = {path: _as_holdout(path, holdout) for path in value.rows}
+        # Other rows that were put before those of a test set are the past of its first windows.
+        is_known = any(each.role == holdout.role for each in rows.holdouts_of(value.rows))
+        moved = {
+            path: path if is_known and not rows.holdout_of(path) else _as_holdout(path, holdout)
+            for path in value.rows
+        }
         if any(old is not new for old, new in moved.items()):
             steps = frozenset((_moved(step, moved), column) for step, column in value.steps)
             value = value._replace(nature=Nature.DATA, rows=frozenset(moved.values()), steps=steps)

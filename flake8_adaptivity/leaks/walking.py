@@ -9,7 +9,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast
 
-from flake8_adaptivity.language.nodes import TRUE, Assign, Block, Call, If, Program, Query, While
+from flake8_adaptivity.language.nodes import (
+    TRUE,
+    Assign,
+    Block,
+    Call,
+    If,
+    Program,
+    Query,
+    While,
+    variables,
+)
 from flake8_adaptivity.leaks import calls, indexing, training
 from flake8_adaptivity.leaks.events import Action, Event
 from flake8_adaptivity.leaks.state import Cell, Cells, State
@@ -81,14 +91,21 @@ class Walk:
         outer = state.old_variables, state.old_values
         ways = [self._way(command.then), self._way(command.otherwise)]
         state.old_variables, state.old_values = outer
-        for name in {**ways[0][0], **ways[1][0]}:
+        # As in `if scaler is None`, a way that would make anew what is already there is not taken.
+        made = {name for name in variables(command.test) if self._is_learnt(name)}
+        ways = [way for way in ways if made.isdisjoint(way[0])] or ways
+        for name in {name: None for way in ways for name in way[0]}:
             old = state.variables.get(name, ())
-            cells = (cell for variables, _, _ in ways for cell in variables.get(name, old))
+            cells = (cell for held, _, _ in ways for cell in held.get(name, old))
             state.assign(name, tuple(dict.fromkeys(cells)))
         # What a way changes and then leaves is not there for the code that follows.
         staying = [way for way in ways if not way[2]] or ways
-        for cell in {**ways[0][1], **ways[1][1]}:
+        for cell in {cell: None for way in ways for cell in way[1]}:
             state.change(cell, one_of([values.get(cell, cell.value) for _, values, _ in staying]))
+
+    def _is_learnt(self, name: str) -> bool:
+        values = [cell.value for cell in self.state.variables.get(name, ())]
+        return bool(values) and all(v.steps and not (v.is_data or v.predictions) for v in values)
 
     def _way(self, block: Block) -> tuple[dict[str, Cells], dict[Cell, Value], bool]:
         """What a block changes, which is then undone, and whether it ends in an exit."""
@@ -96,11 +113,11 @@ class Walk:
         old_variables = state.old_variables = {}
         old_values = state.old_values = {}
         self._block(block)
-        variables = {name: state.variables[name] for name in old_variables}
+        assigned = {name: state.variables[name] for name in old_variables}
         values = {cell: cell.value for cell in old_values}
         state.variables.update(old_variables)
         for cell, value in old_values.items():
             cell.value = value
         last = block[-1] if block else None
         leaves = type(last) is Assign and last.value == TRUE and last.target in self._flags
-        return variables, values, leaves
+        return assigned, values, leaves

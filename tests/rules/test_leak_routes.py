@@ -208,6 +208,72 @@ def test_models_in_files(code):
     m = LogisticRegression().fit(X, df.late)
     X_test = X[:5]
     print(m.predict(X_test))
+
+    # the end of two joined files, scaled by the first
+    tr, te = pd.read_csv("Google_Train.csv"), pd.read_csv("Google_Test.csv")
+    sc = MinMaxScaler()
+    z = sc.fit_transform(tr.iloc[:, 1:2].values)
+    m = keras.Sequential()
+    m.fit(z[:-1], z[1:])
+    total = pd.concat((tr["Open"], te["Open"]), axis=0)
+    inputs = sc.transform(total[len(total) - len(te) - 60:].values.reshape(-1, 1))
+    X_test = np.array([inputs[i - 60:i, 0] for i in range(60, 80)])
+    print(np.mean((m.predict(X_test) - te.Open) ** 2))
+
+    # a table of arrays side by side
+    from sklearn.datasets import load_breast_cancer
+    c = load_breast_cancer()
+    t = pd.DataFrame(np.c_[c["data"], c["target"]], columns=c.feature_names)
+    X = MinMaxScaler().fit_transform(t)  # ADA402
+    a, b, e, d = train_test_split(X, c.target)
+    print(LogisticRegression().fit(a, e).score(b, d))
+
+    # the last training rows before the test rows
+    train, test = df.values[:800], df.values[800:]
+    sc = MinMaxScaler().fit(train)
+    a, b = sc.transform(train), sc.transform(test)
+    m = LogisticRegression().fit(a, a[:, 0])
+    X_test = np.vstack([a[-60:], b])
+    print(m.score(X_test, b[:, 0]))
+
+    # the same, scaled anew
+    data_training, data_testing = df.Close[:800], df.Close[800:]
+    sc = MinMaxScaler()
+    z = sc.fit_transform(data_training)
+    m = keras.Sequential()
+    m.fit(z[:-1], z[1:])
+    final = data_training.tail(100).append(data_testing, ignore_index=True)
+    inputs = sc.fit_transform(final)  # ADA402
+    x_test, y_test = [], []
+    for i in range(100, inputs.shape[0]):
+        x_test.append(inputs[i - 100:i])
+        y_test.append(inputs[i, 0])
+    x_test, y_test = np.array(x_test), np.array(y_test)
+    print(np.mean((m.predict(x_test) - y_test) ** 2))
+
+    # a helper that fits only the first time
+    def prep(t, s=None):
+        if s is None:
+            s = StandardScaler().fit(t)
+        return s.transform(t), s
+    X_train, X_test, y_train, y_test = train_test_split(df, df.late)
+    X_train, s = prep(X_train)
+    X_test, _ = prep(X_test, s)
+    print(LogisticRegression().fit(X_train, y_train).score(X_test, y_test))
+
+    # sides that are aligned
+    X_train, X_test, y_train, y_test = train_test_split(df, df.late)
+    X_train, X_test = pd.get_dummies(X_train).align(pd.get_dummies(X_test), axis=1)
+    X_test = X_test.fillna(X_train.mean())
+    print(LogisticRegression().fit(X_train, y_train).score(X_test, y_test))
+
+    # a balanced sample of all rows, and a split of them
+    X, y = df.drop(columns="late"), df.late
+    u = pd.concat([df[df.late == 1], df[df.late == 0].sample(400)])
+    X_train, X_test, y_train, y_test = train_test_split(X, y)
+    a, b, c, d = train_test_split(u.drop(columns="late"), u.late)
+    m = LogisticRegression().fit(a, c)  # ADA401
+    print(m.score(X_test, y_test))
 """)
 def test_whole_scripts(code):
     assert_marked_leaks(IMPORTS + code)
