@@ -129,6 +129,8 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     drawn = next((link for link in other if link.move is not Move.REPEAT), None)
     if drawn is None or not (isinstance(drawn.key, Draw) and drawn.key.is_random):
         return None
+    if any(link.move is Move.SIDE and link.time == drawn.time for link in own):
+        return None  # Both were put together, and then dealt out by one call.
     if own[0].move is Move.REPEAT and own[1].move is Move.SIDE:
         return Overlap.OTHER_SPLIT  # With more rows, even the same seed deals them out otherwise.
     # Rows that were picked without regard to a random split fall on both of its sides.
