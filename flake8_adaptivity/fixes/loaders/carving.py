@@ -9,10 +9,11 @@ import libcst as cst
 
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.loader import Loader, arguments, calls_in, definition, origins
-from flake8_adaptivity.fixes.steering import naming, trees
+from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.holdouts import names
 
 
 class Parts(NamedTuple):
@@ -35,6 +36,12 @@ def split_dataset(flow: Flow, edits: Edits, dataset: str, at: Node) -> Parts:
     stem = dataset if dataset.isidentifier() else "train_set"
     training = edits.new_name(naming.with_role(stem, "fit"))
     validation = naming.for_validation(edits, stem)
+    if _is_a_series(flow):
+        subset = libraries.member(flow, edits, libraries.listed("calls", "wraps")[0], at)
+        size, indent = f"len({dataset})", flow.script.module.default_indent
+        ranges = f"{size} * 4 // 5", f"{size} * 4 // 5, {size}"
+        listed = "".join(f"{indent}{subset}({dataset}, range({each})),\n" for each in ranges)
+        return Parts(training, validation, f"{training}, {validation} = (\n{listed})")
     split = libraries.code(
         "split",
         random_split=libraries.member(flow, edits, libraries.listed("calls", "split")[0], at),
@@ -44,6 +51,26 @@ def split_dataset(flow: Flow, edits: Edits, dataset: str, at: Node) -> Parts:
     head, _, listed = split.removesuffix(")").partition("(")
     code = call_statement(flow, at, f"{training}, {validation} = {head}", [listed])
     return Parts(training, validation, code)
+
+
+def _is_a_series(flow: Flow) -> bool:
+    """Whether rows follow each other in time, so that the last ones must validate."""
+    for call in flow.find(flow.script.module, cst.Call):
+        keeps_order = trees.is_name(trees.keyword(call, "shuffle"), "False")
+        is_cut = keeps_order and libraries.calls(call, "split")
+        if is_cut or vocabulary.OVER_TIME.match(trees.callee(call)):
+            return True
+    return any(_is_a_window(flow, each) for each in flow.find(flow.script.module, cst.Slice))
+
+
+def _is_a_window(flow: Flow, part: cst.Slice) -> bool:
+    """Whether it is the `i : i + n` of rows that are paired with row `i + n`."""
+    if not (part.lower and isinstance(part.upper, cst.BinaryOperation)):
+        return False
+    indexes = flow.find(flow.scope_of(part), cst.Index)
+    spelled = ["".join(flow.script.code(each).split()) for each in (part.upper, *indexes)]
+    follows = spelled[0] in spelled[1:]
+    return follows and part.upper.left.deep_equals(part.lower)
 
 
 def carve(train: Loader, test: Loader, edits: Edits, user: Node) -> Carved:
@@ -57,7 +84,10 @@ def carve(train: Loader, test: Loader, edits: Edits, user: Node) -> Carved:
             raise Unsafe(f"the data of {train.name} cannot be split")
     if len({flow.owner(each) for each in train.bindings | test.bindings}) > 1:
         raise Unsafe("the loaders are made in different functions")
-    name = naming.for_validation(edits, test.name)
+    if names.role_in(test.name) == "validation":
+        name = edits.new_name(naming.with_role(test.name, "tune"))
+    else:
+        name = naming.for_validation(edits, test.name)
     if train.call and test.call:
         return Carved(name, _at_the_source(train, test, name, edits, user))
     _from_loaders(train, test, name, edits, user)
@@ -173,7 +203,8 @@ def _plain_rows(
     own, wanted = _transforms(train), _transforms(test)
     if {trees.callee(e) for e in _builders(train)} == {trees.callee(e) for e in _builders(test)}:
         wanted.setdefault("transform", {"None"})
-    keys = [key for key in own if len(own[key] | wanted.get(key, set())) > 1]
+    is_looked_up = not train.call and any(e.endswith("]") for e in own.get("transform", ()))
+    keys = [key for key in own if is_looked_up or len(own[key] | wanted.get(key, set())) > 1]
     if not keys:
         return []
     if test.call and train.call and (again := _built_again(train, keys, wanted)):
@@ -198,6 +229,9 @@ def _builders(loader: Loader) -> list[cst.Call]:
             values = (
                 [e.value for e in flow.sources(dataset)] if isinstance(dataset, cst.Name) else []
             )
+            if isinstance(dataset, cst.Subscript):
+                calls = [e for each in origins(flow, dataset) for e in calls_in(each)]
+                values = [each for each in calls if trees.keyword(each, "transform")]
             found += [each for each in values or [dataset] if isinstance(each, cst.Call)]
     for each in loader.bindings if not found else ():
         helper = definition(flow, each.value.func) if isinstance(each.value, cst.Call) else None

@@ -58,10 +58,10 @@ def restore(
 def _only_steers(region: Region, pick: Sequence[Node], models: list[str]) -> bool:
     """Whether the scores are compared by an object that is not given the model."""
     inner = [each for each in pick if each in region]
-    reads = region.flow.reads[region.flow.step_of(inner[-1])] if inner else []
-    is_handed_on = bool(inner) and isinstance(inner[-1], cst.Call)
-    is_handed_on = is_handed_on and trees.callee(inner[-1]) not in ("max", "min")
-    return is_handed_on and not any(each.value in models for each in reads)
+    call = inner[-1].value if inner and isinstance(inner[-1], cst.Expr) else [None, *inner][-1]
+    if not isinstance(call, cst.Call) or trees.callee(call) in ("max", "min"):
+        return False
+    return not any(trees.is_name(each.value, *models) for each in call.args)
 
 
 def _calls(region: Region) -> list[cst.Call]:

@@ -65,6 +65,8 @@ def _place(region: Region, used: set[str]) -> tuple[Node, bool]:
     flow, last, is_restored = region.flow, region.statement, False
     block: list[Node] = list(flow.block_of(last))
     inside = {each for step in region.steps for each in flow.made[step]}
+    declared = (step for step in region.steps if isinstance(step, cst.Global))
+    shown = used | {each.name.value for step in declared for each in step.names}
     for statement in block[block.index(last) + 1 :]:
         steps = [s for s in flow.steps_in(statement) if flow.scope_of(s) is region.home]
         calls = [e for step in flow.steps_run_by(steps) for e in flow.in_step(step, cst.Call)]
@@ -78,7 +80,7 @@ def _place(region: Region, used: set[str]) -> tuple[Node, bool]:
         if leaves or trains or not is_kept or any(libraries.calls(e, "trains") for e in calls):
             break
         restores = bool(rebound) or any(libraries.calls(each, "restores") for each in calls)
-        if restores or any(e.value in used or inside & flow.sources(e) for e in reads):
+        if restores or any(e.value in shown or inside & flow.sources(e) for e in reads):
             last, is_restored = statement, is_restored or restores
     return last, is_restored
 

@@ -103,7 +103,9 @@ def definition(flow: Flow, function: Node) -> Node | None:
 
 
 def _makers(flow: Flow, binding: Binding, seen: set[Binding]) -> list[cst.Call]:
-    if binding in seen or binding.kind == "change":
+    if binding in seen or (
+        binding.kind == "change" and not libraries.calls(binding.value, "loader")
+    ):
         return []
     seen.add(binding)
     values: list[Node | None] = [binding.value]
@@ -115,6 +117,12 @@ def _makers(flow: Flow, binding: Binding, seen: set[Binding]) -> list[cst.Call]:
 def _made_by(flow: Flow, value: Node | None, at: int | None, seen: set[Binding]) -> list[cst.Call]:
     if isinstance(value, cst.Name):
         return [call for each in flow.sources(value) for call in _makers(flow, each, seen)]
+    if isinstance(value, cst.Subscript | cst.DictComp):
+        return _made_by(flow, value.value, None, seen)
+    if isinstance(value, cst.ListComp | cst.GeneratorExp):
+        return _made_by(flow, value.elt, None, seen)
+    if isinstance(value, cst.Dict):
+        return [call for each in value.elements for call in _made_by(flow, each.value, None, seen)]
     if isinstance(value, cst.Call):
         if libraries.calls(value, "loader"):
             return [value]

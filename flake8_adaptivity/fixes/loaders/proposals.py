@@ -2,10 +2,19 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.loaders import carving, final, functions, relabelling, switching
+from flake8_adaptivity.fixes.loaders import (
+    carving,
+    final,
+    functions,
+    relabelling,
+    swapping,
+    switching,
+)
+from flake8_adaptivity.fixes.loaders.loader import Loader
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.fixes.steering.edits import Edits
@@ -14,6 +23,8 @@ from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
 from flake8_adaptivity.results import Finding, Location, Steering
 
 _log = logging.getLogger(__name__)
+_EXISTING = "Steer by the validation loader"
+_CARVED = "Split a validation loader from the training data, and steer by it"
 
 
 def use_validation_loader(script: Script, finding: Finding) -> Iterator[Proposal]:
@@ -24,14 +35,22 @@ def use_validation_loader(script: Script, finding: Finding) -> Iterator[Proposal
         return
     flow = Flow(script)
     route = _route(flow, cause.calls)
+    for statement in _statements(flow, route):
+        try:
+            yield _proposal(Region(flow, statement, steering.variables), steering, route)
+        except Unsafe as reason:
+            _log.debug("no fix at line %d: %s", flow.start(statement)[0], reason)
+    for statement in _statements(flow, route):
+        with suppress(Unsafe):
+            yield Proposal("Name the loaders", keys.name_loaders(flow, statement))
+            return
+
+
+def _statements(flow: Flow, route: list[Node]) -> Iterator[Node]:
+    """The loops around each call, or else its statement if it leads to a loop."""
     for at, call in enumerate(route):
-        around = flow.statements_around(call)
         is_deeper = any(flow.loops_around(each) for each in route[at + 1 :])
-        for statement in flow.loops_around(call)[::-1] or around[:is_deeper]:
-            try:
-                yield _proposal(Region(flow, statement, steering.variables), steering, route)
-            except Unsafe as reason:
-                _log.debug("no fix at line %d: %s", flow.start(statement)[0], reason)
+        yield from flow.loops_around(call)[::-1] or flow.statements_around(call)[:is_deeper]
 
 
 def _route(flow: Flow, calls: Sequence[Location]) -> list[Node]:
@@ -41,35 +60,31 @@ def _route(flow: Flow, calls: Sequence[Location]) -> list[Node]:
 def _proposal(region: Region, steering: Steering, route: list[Node]) -> Proposal:
     flow, edits = region.flow, Edits(region.flow.script)
     switched = switching.reads_of_test_data(region)
-    title, loader = _validation_loader(region, edits)
-    for read, (node, code) in switched.items():
-        if code == "{}":
-            edits.rename(read, loader)
-        else:
-            edits.replace(node, code.format(loader))
     results = relabelling.Results(region, switched)
-    relabelling.relabel(results, edits)
+    existing = region.validation()
+    if existing and any(each.name == existing.name for each in region.others):
+        path = [found[-1] for each in steering.path if (found := _route(flow, each))]
+        swapping.swap(region, existing, route, path, edits)
+    else:
+        switching.switch(switched, _validation_loader(region, existing, edits), edits)
+        relabelling.relabel(results, edits)
     needed = []
     if not _is_scored_later(region, steering):
         picks = [found for each in steering.picks if (found := _route(flow, each))]
         needed = final.add(results, route, picks, edits)
     functions.separate(region, needed, edits)
-    return Proposal(title, edits.module())
+    return Proposal(_EXISTING if existing else _CARVED, edits.module())
 
 
-def _validation_loader(region: Region, edits: Edits) -> tuple[str, str]:
-    """The fix's title, and the loader's name."""
-    if existing := region.validation():
-        if any(each.name == existing.name for each in region.others):
-            raise Unsafe("the validation data is scored there already")
-        flow = region.flow
-        members = (e for step in region.steps for e in flow.in_step(step, cst.Attribute))
-        if any(each.attr.value == "dataset" for each in members) and existing.picks_rows():
-            raise Unsafe(f"{existing.name} has fewer rows than its data set")
-        return "Steer by the validation loader", existing.name
-    carved = carving.carve(region.train, region.test, edits, region.statement)
-    switching.resize_training(region, carved.training, edits)
-    return "Split a validation loader from the training data, and steer by it", carved.loader
+def _validation_loader(region: Region, existing: Loader | None, edits: Edits) -> str:
+    if existing is None:
+        carved = carving.carve(region.train, region.test, edits, region.statement)
+        switching.resize_training(region, carved.training, edits)
+        return carved.loader
+    members = (e for step in region.steps for e in region.flow.in_step(step, cst.Attribute))
+    if any(each.attr.value == "dataset" for each in members) and existing.picks_rows():
+        raise Unsafe(f"{existing.name} has fewer rows than its data set")
+    return existing.name
 
 
 def _is_scored_later(region: Region, steering: Steering) -> bool:

@@ -9,7 +9,7 @@ import libcst as cst
 from flake8_adaptivity.fixes.loaders import chosen, libraries
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.loaders.relabelling import VALIDATION, Results
-from flake8_adaptivity.fixes.loaders.slicing import Slice
+from flake8_adaptivity.fixes.loaders.slicing import Slice, sets_evaluation_mode
 from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
@@ -107,7 +107,7 @@ def _modes(flow: Flow, call: Node, region: Region) -> list[str]:
     return [
         flow.script.code(each)
         for each in flow.find(region.statement, cst.Call)
-        if libraries.calls(each, "evaluation_mode") and flow.start(each) < flow.start(call)
+        if sets_evaluation_mode(each) and flow.start(each) < flow.start(call)
     ]
 
 

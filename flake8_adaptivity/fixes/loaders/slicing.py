@@ -18,8 +18,7 @@ class Slice:
     def __init__(self, flow: Flow, outer: Node, first: Node, loaders: Collection[Node]) -> None:
         self.flow, self.outer, self.loaders = flow, outer, loaders
         around = [e for e in flow.statements_around(first) if flow.is_within(e, outer)]
-        self._top = next((e for e in around if not self._is_in_with(e)), around[-1])
-        listed = list(_flat(flow.block_of(self._top)))
+        top = next((e for e in around if not self._is_in_with(e)), around[-1])
         self.kept: list[Node] = [around[0]]
         self.left: list[Node] = []
         self.bound = self._made(around[0])
@@ -29,7 +28,11 @@ class Slice:
         if isinstance(outer, cst.FunctionDef):
             self._state -= {each.name for each in flow.made[outer]}
         self._add_preparation(around)
-        for statement in listed[listed.index(around[0]) + 1 :]:
+        for statement in _flat(flow.block_of(top)):
+            if flow.start(statement) < flow.start(around[0]) or flow.is_within(
+                statement, around[0]
+            ):
+                continue
             if self._goes_on(statement):
                 self.kept.append(statement)
                 self.bound |= self._made(statement)
@@ -95,7 +98,7 @@ class Slice:
         for statement in sorted(set(above), key=flow.start, reverse=True):
             step = trees.first_step(statement)
             wanted = {e.value for e in self.free()} | self._started_too_late(statement)
-            is_mode = isinstance(step, cst.Expr) and libraries.calls(step.value, "evaluation_mode")
+            is_mode = isinstance(step, cst.Expr) and sets_evaluation_mode(step.value)
             made = self._made(statement, "assignment") if _assigns(statement) else set()
             is_start = made & wanted and self._is_start(statement, made)
             if (is_mode or is_start) and statement not in self.kept:
@@ -118,8 +121,16 @@ class Slice:
     def check(self) -> None:
         """Raises Unsafe if it adds to a sum that it does not start."""
         changed = set().union(*(self._made(each, "change") for each in self.kept))
-        if outer := changed & {each.value for each in self.free()}:
+        outer = changed & {each.value for each in self.free()} - self._reset().keys()
+        if outer:
             raise Unsafe(f"the last score would be added to {min(outer)}")
+
+    def _reset(self) -> dict[str, Node]:
+        """The metric objects that it updates and that each round resets, with that call."""
+        changed = set().union(*(self._made(each, "change") for each in self.kept))
+        calls = (e for e in self.flow.find(self.outer, cst.Call) if libraries.calls(e, "resets"))
+        found = {self.flow.script.code(trees.receiver(each) or each): each for each in calls}
+        return {name: call for name, call in found.items() if name in changed}
 
     def results(self) -> list[tuple[str, Node]]:
         """The scores that the other statements take from it, each with a word for it."""
@@ -128,6 +139,11 @@ class Slice:
         reads += [e.node for e in made if e.place is not None and e.kind == "assignment"]
         found: dict[str, tuple[str, Node]] = {}
         for read in reads:
+            if read.value in self._reset():
+                call = self.flow.parents[self.flow.parents[read]]
+                if isinstance(call, cst.Call) and not libraries.calls(call, "resets"):
+                    found.setdefault(read.value, (read.value, call))
+                continue
             node = self._ratio(read) or read
             word = read.value if libraries.says(read.value, "metric") else ""
             if word or node is not read:
@@ -171,12 +187,20 @@ class Slice:
             tops.append(each)
         copier = _Copier(flow, {*self.kept, *also}, spelled)
         copies = [each.visit(copier) for each in dict.fromkeys(tops)]
-        return [flow.script.code(e).strip("\n") for e in copies if isinstance(e, cst.CSTNode)]
+        lines = [flow.script.code(e).strip("\n") for e in copies if isinstance(e, cst.CSTNode)]
+        return [*map(flow.script.code, self._reset().values()), *lines]
 
     def expression(self, node: Node, spelled: Mapping[str, str]) -> str:
         copy = node.visit(_Copier(self.flow, set(), spelled))
         assert isinstance(copy, cst.CSTNode)
         return self.flow.script.code(copy)
+
+
+def sets_evaluation_mode(call: Node) -> bool:
+    """As `model.eval()` and `model.train(False)` do."""
+    given = [each.value for each in call.args] if isinstance(call, cst.Call) else []
+    is_off = libraries.calls(call, "on_model") and any(trees.is_name(e, "False") for e in given)
+    return is_off or libraries.calls(call, "evaluation_mode")
 
 
 def _flat(statements: Sequence[Node]) -> Iterator[Node]:

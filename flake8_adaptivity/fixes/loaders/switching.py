@@ -39,6 +39,14 @@ def reads_of_test_data(region: Region) -> dict[cst.Name, tuple[Node, str]]:
     return found
 
 
+def switch(reads: dict[cst.Name, tuple[Node, str]], loader: str, edits: Edits) -> None:
+    for read, (node, code) in reads.items():
+        if code == "{}":
+            edits.rename(read, loader)
+        else:
+            edits.replace(node, code.format(loader))
+
+
 def resize_training(region: Region, dataset: str, edits: Edits) -> None:
     """The region's counts of training rows become those of the `dataset` that is left."""
     flow = region.flow
