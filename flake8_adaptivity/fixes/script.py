@@ -18,10 +18,14 @@ from flake8_adaptivity.sources.source import Source
 
 
 class Proposal(NamedTuple):
-    """The whole module after a rewrite. `title` is one imperative line, with no full stop."""
+    """The whole module after a rewrite. `title` is one imperative line, with no full stop.
+
+    One that only `prepares` for another changes no result, and is no fix by itself.
+    """
 
     title: str
     module: cst.Module
+    prepares: bool = False
 
 
 class Script:

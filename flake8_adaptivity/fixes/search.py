@@ -12,7 +12,7 @@ from flake8_adaptivity.fixes.document import Document
 from flake8_adaptivity.fixes.global_names import imported, star_imported
 from flake8_adaptivity.fixes.lines import Dropped, changes
 from flake8_adaptivity.fixes.rewrites import REWRITES, Rewrite
-from flake8_adaptivity.fixes.script import Script
+from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.fixes.verifying import Comparison, Verdict, check_code
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.settings import Mode
@@ -88,7 +88,7 @@ class Search:
         """Rewrite for one of the `findings` that are left, until the `target` is cleanly gone."""
         unfinished: list[tuple[Rewritten, Sequence[Finding]]] = []
         for finding in findings:
-            for title, code, document in self._candidates(so_far.document, finding):
+            for (title, _, prepares), code, document in self._candidates(so_far.document, finding):
                 if not self._analyses_left:
                     return None
                 self._analyses_left -= 1
@@ -104,7 +104,7 @@ class Search:
                 left = comparison.unexplained()
                 named = ", ".join(f"{each.code} on line {each.location.line}" for each in left)
                 self.attempts.append(Attempt(title, code, f"it leaves {named}" if left else None))
-                if not left:
+                if not left and not prepares:
                     return rewritten
                 # ADA203 goes when the other uses of the test set do.
                 is_spent = any(each.code == "ADA203" for each in left)
@@ -116,8 +116,8 @@ class Search:
 
     def _candidates(
         self, document: Document, finding: Finding
-    ) -> Iterator[tuple[str, str, Document]]:
-        """The proposals that pass the checks which need no analysis: title, code and file."""
+    ) -> Iterator[tuple[Proposal, str, Document]]:
+        """The proposals that pass the checks which need no analysis, with code and file."""
         if finding.location.path != document.source.path:
             return
         for rewrite in REWRITES.get(finding.code, ()):
@@ -131,7 +131,7 @@ class Search:
 
     def _proposals(
         self, rewrite: Rewrite, document: Document, finding: Finding
-    ) -> Iterator[tuple[str, str, Document]]:
+    ) -> Iterator[tuple[Proposal, str, Document]]:
         script = self._script(document)
         if script is None:
             return
@@ -143,7 +143,7 @@ class Search:
             except Dropped as reason:
                 self.attempts.append(Attempt(proposal.title, code, str(reason)))
             else:
-                yield proposal.title, code, changed
+                yield proposal, code, changed
 
     def _parse(self, document: Document) -> Script | None:
         foreign = star_imported(document.source, self._around) | document.unparsed_words()

@@ -10,6 +10,7 @@ from flake8_adaptivity.fixes.loaders import (
     carving,
     final,
     functions,
+    keys,
     relabelling,
     swapping,
     switching,
@@ -17,6 +18,7 @@ from flake8_adaptivity.fixes.loaders import (
 from flake8_adaptivity.fixes.loaders.loader import Loader
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.script import Proposal, Script
+from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
@@ -42,7 +44,7 @@ def use_validation_loader(script: Script, finding: Finding) -> Iterator[Proposal
             _log.debug("no fix at line %d: %s", flow.start(statement)[0], reason)
     for statement in _statements(flow, route):
         with suppress(Unsafe):
-            yield Proposal("Name the loaders", keys.name_loaders(flow, statement))
+            yield Proposal("Name the loaders", keys.name_loaders(flow, statement), prepares=True)
             return
 
 
@@ -71,9 +73,18 @@ def _proposal(region: Region, steering: Steering, route: list[Node]) -> Proposal
     needed = []
     if not _is_scored_later(region, steering):
         picks = [found for each in steering.picks if (found := _route(flow, each))]
+        picks = [each for each in picks if not _is_a_prediction(each[-1])]
         needed = final.add(results, route, picks, edits)
     functions.separate(region, needed, edits)
     return Proposal(_EXISTING if existing else _CARVED, edits.module())
+
+
+def _is_a_prediction(pick: Node) -> bool:
+    """Whether it takes the best class of each row, and no candidate."""
+    if not isinstance(pick, cst.Call) or trees.receiver(pick) is None:
+        return False
+    axes = [*trees.positional(pick)[-1:], trees.keyword(pick, "dim"), trees.keyword(pick, "axis")]
+    return any(isinstance(each, cst.Integer | cst.UnaryOperation) for each in axes)
 
 
 def _validation_loader(region: Region, existing: Loader | None, edits: Edits) -> str:

@@ -145,7 +145,9 @@ def only_scores(flow: Flow, function: cst.FunctionDef, picks: Sequence[Node]) ->
         acts = isinstance(step, cst.Expr) and libraries.calls(step.value, "steps", "saves", "logs")
         changed = [s for e in flow.made[step] if e.kind == "change" for s in flow.sources(e.node)]
         is_outer = any(e.kind == "parameter" or e.step not in steps for e in changed)
-        if acts or is_outer or isinstance(step, cst.Global):
+        declared = {e.name.value for e in step.names} if isinstance(step, cst.Global) else set()
+        is_global = any(e.name in declared for each in steps for e in flow.made[each])
+        if acts or is_outer or is_global:
             return False
     is_picking = any(flow.step_of(each) in steps for each in picks)
     return not is_picking and not _says(flow, function, _SAYS_VALIDATION.search)

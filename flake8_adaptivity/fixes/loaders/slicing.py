@@ -134,9 +134,14 @@ class Slice:
 
     def results(self) -> list[tuple[str, Node]]:
         """The scores that the other statements take from it, each with a word for it."""
+        if returned := self._returned():
+            return [(e.value if isinstance(e, cst.Name) else "score", e) for e in returned]
         reads = [e for each in self.left for e in self.reads(each) if e.value in self.bound]
         made = (e for each in self.kept for e in self.flow.made.get(trees.first_step(each), ()))
-        reads += [e.node for e in made if e.place is not None and e.kind == "assignment"]
+        assigned = [each for each in made if each.kind == "assignment"]
+        reads += [each.node for each in assigned if each.place is not None]
+        last = trees.first_step(self.kept[-1])
+        reads = reads or [each.node for each in assigned if each.step is last]
         found: dict[str, tuple[str, Node]] = {}
         for read in reads:
             if read.value in self._reset():
@@ -152,6 +157,17 @@ class Slice:
             named = [each for each in found.values() if each[0] != "score"]
             return named or list(found.values())[:1]
         return list({read.value: (read.value, read) for read in reads}.values())
+
+    def _returned(self) -> list[Node]:
+        """What its function gives back of it."""
+        last = trees.first_step(self.left[-1]) if self.left else None
+        value = last.value if isinstance(last, cst.Return) else None
+        found: list[Node] = []
+        for each in [e.value for e in value.elements] if isinstance(value, cst.Tuple) else [value]:
+            read = {e.value for e in self.flow.find(each, cst.Name)} if each else set()
+            if each and read & self.bound and not read & self._state - self.bound:
+                found.append(each)
+        return found
 
     def _ratio(self, read: cst.Name) -> Node | None:
         """The whole of a sum divided by a count, where the sum is read."""
