@@ -97,6 +97,10 @@ class Facts:
         return self.entry.defaults | dict(self.settings.assume)
 
     @cached_property
+    def loops(self) -> list[While]:
+        return [each for each in self.program.commands if isinstance(each, While)]
+
+    @cached_property
     def first_shared_call(self) -> Origin | None:
         return next((each.origin for each in self.program.commands if isinstance(each, Call)), None)
 
@@ -177,13 +181,12 @@ class Use:
         """Where it is asked, and the queries and selections that its answers go into."""
         flow, traced = self.facts.measurer.flow, self.traced
         place = {query.label: at for at, query in enumerate(traced.sites)}
-        loops = [each for each in self.facts.program.commands if isinstance(each, While)]
         return (
             tuple((each.span, each.frame, each.says) for each in map(origin_of, traced.sites)),
             tuple(flow.control[query.label] for query in traced.sites),
             tuple((place[link.source.label], place[link.target.label]) for link in traced.links),
             tuple((s.command, *(place[q.label] for q in s.queries)) for s in self.selections),
-            tuple(self.holdout in loop.passes_over for loop in loops),
+            tuple(self.holdout in loop.passes_over for loop in self.facts.loops),
         )
 
     @property

@@ -26,7 +26,7 @@ def key_of(obj: AbstractObject) -> Hashable:
 
 
 def fewest(counts: Iterable[int | None]) -> int | None:
-    return min((each or 0 for each in counts), default=0) or None
+    return min([each or 0 for each in counts], default=0) or None
 
 
 def any_of(found: Collection[Extent]) -> Extent:
@@ -137,6 +137,8 @@ def limits(m: Interpreter, values: Iterable[Operand]) -> list[int | None]:
     objects = [obj for each in values for obj in each.objects]
     seen = set(objects)
     for obj in objects:
+        if obj.parent is None and not isinstance(obj, Container):
+            continue
         related = [obj.parent] if obj.parent else []
         for key in m.heap.keys(obj) if isinstance(obj, Container) else ():
             cell = Operand(m.heap.get(obj, key) or EMPTY)
@@ -163,18 +165,23 @@ def _with_data(m: Interpreter, values: list[Operand]) -> list[Operand]:
 
 def pass_on(m: Interpreter, sources: list[Operand], result: Operand) -> None:
     """What is made of some rows of a holdout has no more of them."""
-    traced = notes_of(m).traced_rows
-    data = _with_data(m, sources) if traced and result.objects else []
+    traced, thinned = notes_of(m).traced_rows, notes_of(m).thinned
+    if not result.objects or not (traced or thinned):
+        return
+    data, rows_of_any, held = [], [], []
+    for each in sources:
+        if carried := tags.carried(m, each):
+            parts = {(t.part, t.holdout.role) for t in carried if t.holdout and t.part in tags.ROWS}
+            data += [each] * any(part in tags.DATA for part, _ in parts)
+            rows_of_any += [each] * bool(parts)
+            held += [each] * any(role != "train" for _, role in parts)
     # What is taken out of a tuple, a list or a dict stays what it was.
-    if not all(isinstance(each.obj, Container) for each in data):
+    if traced and data and not all(isinstance(each.obj, Container) for each in data):
         rows = _traced_rows(m, data)
         for key in map(key_of, result.objects):
             traced[key] = fewest([rows, traced.get(key, rows)])
-    if notes_of(m).thinned and result.objects:
-        held = [each for each in sources if tags.held_in(m, [each])]
-        held = held or [each for each in sources if tags.holdouts_in(m, [each])]
-        if found := limits(m, held):
-            thin(m, result, fewest(found))
+    if rows_of_any and (found := limits(m, held or rows_of_any)):
+        thin(m, result, fewest(found))
 
 
 def after_operator(m: Interpreter, operator: str, operands: list[Operand], result: Operand) -> None:

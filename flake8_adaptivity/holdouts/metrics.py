@@ -53,9 +53,11 @@ def _is_added_up(m: Interpreter) -> bool:
 def before_call(m: Interpreter, call: WrittenCall) -> None:
     """With weights, or as an average over classes, a metric is not the plain one."""
     variants = measures.table("metrics")["variants"]
-    given = {key: amounts.stated(m, each) for key, each in call.given.keywords.items()}
-    is_variant = any(given.get(key) not in (None, *plain) for key, plain in variants.items())
-    notes_of(m).variant = call.node if is_variant else None
+    notes_of(m).variant = None
+    for key, value in call.given.keywords.items():
+        stated = amounts.stated(m, value)
+        if key in variants and stated not in (None, *variants[key]):
+            notes_of(m).variant = call.node
 
 
 def note_query(m: Interpreter, holdout: Holdout, query: Query) -> None:
@@ -95,12 +97,15 @@ def _named_in(m: Interpreter, value: Operand) -> set[str]:
 def _told(m: Interpreter, call: WrittenCall, callees: list[str]) -> set[str]:
     """The metrics that a call's arguments ask for."""
     keys, given = measures.table("metrics")["arguments"], call.given
-    values = [given.keywords[key] for key in keys if key in given.keywords]
-    for obj in (obj for each in given.all[:1] for obj in each.objects if isinstance(obj, Dict)):
-        values += [Operand(cell) for key in keys if (cell := m.heap.get(obj, Item(key)))]
+    if not (first := given.all[:1]):
+        return set()
+    values = [value for key, value in given.keywords.items() if key in keys]
+    for obj in first[0].objects:
+        if isinstance(obj, Dict):
+            values += [Operand(cell) for key in keys if (cell := m.heap.get(obj, Item(key)))]
     if any(measures.is_listed(each, "metrics", "by_name") for each in callees):
-        values += given.all[:1]
-    return set().union(*(_named_in(m, each) for each in values))
+        values += first
+    return set().union(*[_named_in(m, each) for each in values]) if values else set()
 
 
 def _wrapped(m: Interpreter, call: WrittenCall) -> set[str]:

@@ -276,6 +276,11 @@ def _shape_of(character: str) -> str:
 
 
 def words_of(name: str) -> list[str]:
+    return list(_words_of(name))
+
+
+@lru_cache(maxsize=4096)
+def _words_of(name: str) -> list[str]:
     found: list[str] = []
     # The letters of any script are matched by their case.
     shape = name if name.isascii() else "".join(map(_shape_of, name))

@@ -1,8 +1,10 @@
 """What is remembered of holdouts from one hook to the next."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from flake8_adaptivity.language.nodes import Expr, Origin, Query, Span
 from flake8_adaptivity.lower.domain.operands import Operand
@@ -132,7 +134,8 @@ class Notes(Hooks):
         # The expressions that are the length of data whose rows are known exactly.
         self.lengths: dict[Expr, int | None] = {}
         # Where the body of each loop over a holdout's rows begins, outside of any branch.
-        self.loop_bodies: dict[AllocationScope, Region] = {}
+        # The keys are weak, so that a pass which is thrown away is freed.
+        self.loop_bodies: WeakKeyDictionary[AllocationScope, Region] = WeakKeyDictionary()
         # The seed of each random generator, and the ends of the slices in the present index.
         self.seeds: dict[Hashable, int | None] = {}
         self.slices: list[list[Operand]] = []
@@ -145,9 +148,7 @@ class Notes(Hooks):
 
     def on_program(self) -> None:
         self.scored, self.tentative, self.errors, self.curves = {}, set(), {}, {}
-        self.counted_by, self.loop_bodies = {}, {}
+        self.counted_by, self.loop_bodies = {}, WeakKeyDictionary()
 
 
-def notes_of(m: Interpreter) -> Notes:
-    assert isinstance(m.hooks, Notes)
-    return m.hooks
+notes_of: Callable[[Interpreter], Notes] = attrgetter("hooks")

@@ -35,7 +35,7 @@ def _keep(m: Interpreter, data: Operand, result: Operand, extent: Extent) -> Non
 
 def bound(m: Interpreter, name: str, before: Operand, value: Operand, binding: Binding) -> None:
     """`before` is the value as it was before its name, or a comment, gave it a role."""
-    for tag in value.tags - before.tags:
+    for tag in () if value is before else value.tags - before.tags:
         if tag.holdout and all(each.holdout is not tag.holdout for each in before.tags):
             extents.give_by_name(m, tag.holdout, extents.of(m, before), tag.part == "labels")
     if binding is Binding.LOOP_VARIABLE and m.builder.allocation_scope.passes_over:
@@ -263,10 +263,8 @@ def _is_whole_sampler(m: Interpreter, value: Operand) -> bool:
 
 
 def _is_limited(m: Interpreter, given: Arguments) -> bool:
-    limits = [given.keywords.get(each) for each in measures.table("calls")["limits"]]
-    return any(
-        each is not None
-        and amounts.stated(m, each) not in (None, False)
-        and not _is_whole_sampler(m, each)
-        for each in limits
+    return bool(given.keywords) and any(
+        amounts.stated(m, each) not in (None, False) and not _is_whole_sampler(m, each)
+        for key, each in given.keywords.items()
+        if key in measures.table("calls")["limits"]
     )

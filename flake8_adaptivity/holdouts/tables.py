@@ -154,7 +154,9 @@ def filed(m: Interpreter, index: Operand, answer: Operand) -> Operand:
 def without_other_columns(m: Interpreter, index: Operand, found: Operand) -> Operand:
     entries = [obj for obj in found.objects if isinstance(obj, _Entry)]
     column = _column_in(m, index) if entries else None
-    others = {obj for obj in entries if column and obj.column != column}
+    if column is None:
+        return found
+    others = {obj for obj in entries if obj.column != column}
     return Operand(found.value - others, found.expr)
 
 

@@ -7,6 +7,7 @@ A prediction on data of no known holdout, an answer, and a text that names a rol
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from operator import attrgetter
 
 from flake8_adaptivity.holdouts import names
 from flake8_adaptivity.lower.domain.objects import (
@@ -18,7 +19,7 @@ from flake8_adaptivity.lower.domain.objects import (
     Zip,
 )
 from flake8_adaptivity.lower.domain.operands import Operand
-from flake8_adaptivity.lower.domain.values import ANY, EMPTY, STATE, Known, Tag, classify
+from flake8_adaptivity.lower.domain.values import ANY, NO_TAGS, STATE, Known, Tag, classify
 from flake8_adaptivity.lower.interpreter import Interpreter
 from flake8_adaptivity.lower.operations import members
 from flake8_adaptivity.lower.subjects import Holdout
@@ -51,6 +52,8 @@ PASSED_TO_PARTS = frozenset(
 _INHERITED = PASSED_TO_PARTS - {SORTING} | {PORTION.part}
 _OF_SOME_ROWS = (ONE_ROW.part, GROUP)
 _FILLED_IN = ("prediction", "labels", ERROR)
+_HOLDERS = (Container, Instance, Zip)
+_SERIAL = attrgetter("serial")
 
 
 def order(tag: Tag) -> tuple[int, str, int]:
@@ -63,72 +66,87 @@ def order(tag: Tag) -> tuple[int, str, int]:
 
 def holds_data(m: Interpreter, obj: AbstractObject) -> bool:
     if isinstance(obj, Instance):
-        return names.is_data_class(obj.dotted) or any(
-            members.has_method(m, obj, name) for name in ("__getitem__", "__iter__", "__next__")
+        return (
+            names.is_data_class(obj.dotted)
+            or members.has_method(m, obj, "__getitem__")
+            or members.has_method(m, obj, "__iter__")
+            or members.has_method(m, obj, "__next__")
         )
     return isinstance(obj, (Container, Zip))
 
 
-def _collected_labels(m: Interpreter, collection: List, own: set[Tag]) -> set[Tag]:
+def _collected_labels(m: Interpreter, collection: List, own: frozenset[Tag]) -> frozenset[Tag]:
     """The test labels in a list, which beat the name `val_labels` that it got while still empty."""
     if not all(t.holdout and t.holdout.by_name and t.holdout.role == "validation" for t in own):
-        return set()
+        return NO_TAGS
     if any(tag.part != "labels" for tag in own):
-        return set()
+        return NO_TAGS
     cells = (m.heap.get(collection, key) for key in m.heap.keys(collection) if key != STATE)
-    items = {tag for cell in cells if cell for tag in classify(cell)[1]}
+    items = {tag for cell in cells if cell for tag in Operand(cell).tags}
     roles = {tag.holdout.role for tag in items if tag.holdout and tag.part in DATA}
-    return items if roles == {"test"} else set()
+    return frozenset(items) if roles == {"test"} else NO_TAGS
 
 
 def carried(m: Interpreter, operand: Operand) -> frozenset[Tag]:
     """A value's own tags or, for a container without any, those of its items."""
-    if not operand.tags and isinstance(operand.obj, Opaque):
-        # An array that is filled in, batch by batch.
-        items = m.heap.get(operand.obj, ANY)
-        filled = classify(items)[1] if items else operand.tags
-        return frozenset(tag for tag in filled if tag.part in _FILLED_IN) if filled else filled
-    # One tag cannot be in doubt.
-    if len(operand.tags) < 2 and (not operand.objects or isinstance(operand.obj, Opaque)):
-        return operand.tags
-    found = set(operand.tags)
-    if found and isinstance(operand.obj, List):
-        found = _collected_labels(m, operand.obj, found) or found
-    roles = [tag.holdout.role for tag in found if tag.holdout]
-    if "validation" in roles and not m.project.run.takes_the_worst:
+    found, obj = operand.tags, operand.obj
+    if isinstance(obj, Opaque):
+        if not found and (items := m.heap.get(obj, ANY)):
+            # An array that is filled in, batch by batch.
+            return frozenset([tag for tag in Operand(items).tags if tag.part in _FILLED_IN])
+        if len(found) < 2:  # One tag cannot be in doubt.
+            return found
+    elif not found and not operand.objects:
+        return found
+    elif found and isinstance(obj, List):
+        found = _collected_labels(m, obj, found) or found
+    roles = [tag.holdout.role for tag in found if tag.holdout] if found else ()
+    if "validation" in roles and "test" in roles and not m.project.run.takes_the_worst:
         # A value that may be either set gets the benefit of the doubt.
-        found = {tag for tag in found if not tag.holdout or tag.holdout.role != "test"}
-    seen: set[AbstractObject] = set()
-    pending = (
-        []
-        if roles or not m.project.relevance.learning
-        else [t for t in operand.objects if not isinstance(t, Opaque)]
-    )
-    while pending:
-        obj = pending.pop()
-        if obj not in seen and holds_data(m, obj):
-            seen.add(obj)
-            for key in m.heap.keys(obj):
-                value = EMPTY if key == STATE else m.heap.get(obj, key) or EMPTY
-                objects, own = classify(value)[:2]
-                kept = [tag for tag in own if tag.part != "size"] if own else ()
-                found.update(kept)
-                if not kept or not any(tag.holdout for tag in kept):
-                    pending += objects
-    if isinstance(operand.obj, Instance):
+        found = frozenset(tag for tag in found if not tag.holdout or tag.holdout.role != "test")
+    if not roles and m.project.relevance.learning and (inside := _of_items(m, operand)):
+        found = found.union(inside)
+    if found and isinstance(obj, Instance):
         # A data set that was filled row by row is no single row, and no group.
         return frozenset(t for t in found if t in operand.tags or t.part not in _OF_SOME_ROWS)
-    return frozenset(found)
+    return found
+
+
+def _of_items(m: Interpreter, operand: Operand) -> list[Tag]:
+    """The tags of what a value holds, down to the first items that belong to a holdout."""
+    found: list[Tag] = []
+    seen: set[AbstractObject] = set()
+    pending = list(operand.objects)
+    while pending:
+        obj = pending.pop()
+        if obj in seen or not isinstance(obj, _HOLDERS):
+            continue
+        seen.add(obj)
+        for key in m.heap.keys(obj) if holds_data(m, obj) else ():
+            if key != STATE and (value := m.heap.get(obj, key)):
+                objects, own = classify(value)[1:3]
+                for tag in own:
+                    if tag.part != "size":
+                        found.append(tag)
+                        objects = () if tag.holdout else objects
+                pending += objects
+    return found
 
 
 def holdouts_in(m: Interpreter, operands: Iterable[Operand]) -> list[Holdout]:
-    found = {t.holdout for o in operands for t in carried(m, o) if t.holdout and t.part in ROWS}
-    return sorted(found, key=lambda holdout: holdout.serial) if found else []
+    found = set()
+    for operand in operands:
+        for tag in carried(m, operand):
+            if tag.holdout and tag.part in ROWS:
+                found.add(tag.holdout)
+    return sorted(found, key=_SERIAL) if len(found) > 1 else list(found)
 
 
 def held_in(m: Interpreter, operands: Iterable[Operand]) -> list[Holdout]:
     """The test and validation sets among the operands. Provenance beats a name of the same role."""
     found = [holdout for holdout in holdouts_in(m, operands) if holdout.role != "train"]
+    if len(found) < 2:
+        return found
     traced = {holdout.role for holdout in found if not holdout.by_name}
     return [holdout for holdout in found if not (holdout.by_name and holdout.role in traced)]
 
@@ -212,7 +230,7 @@ def role_said_by(text: Operand, takes_the_worst: bool = False) -> str | None:
 
 def of_text(m: Interpreter, parts: list[Operand], is_text: bool = False) -> list[Tag]:
     """A path that is pieced together keeps the role that its last telling piece names."""
-    if not m.project.relevance.learning:
+    if not m.project.relevance.learning or not any(part.tags or part.text for part in parts):
         return []
     pieces = [
         part for part in parts if part.text or any(t.part.startswith(_SAYS) for t in part.tags)

@@ -13,7 +13,10 @@ def linearise(cls: Class, bases_of: Callable[[Class], Iterable[Class]]) -> list[
     or that would make a class its own ancestor, is ignored. Where Python would refuse the
     hierarchy, the order is depth first, with each class after all that derive from it.
     """
-    return _order_of(cls, bases_of, {})
+    chain = [cls]
+    while len(bases := list(bases_of(chain[-1]))) == 1 and bases[0] not in chain:
+        chain += bases
+    return _order_of(cls, bases_of, {}) if bases else chain
 
 
 def _order_of(

@@ -115,8 +115,9 @@ class CallGraph:
                 node.is_computed |= isinstance(target, Module)
                 if isinstance(target, External):
                     node.traits |= self.library.function(f"{target.name}.*")
-        for name in mentions.attributes:
-            node.traits |= self._methods_of_imports(module).get(name, Trait.NONE) & MAKES_DATA
+        methods = self._methods_of_imports(module) if mentions.attributes else {}
+        for name in mentions.attributes.intersection(methods):
+            node.traits |= methods[name] & MAKES_DATA
         if Trait.MAKES_TEST_DATA in node.traits:
             node.roles.add("test")
         if Trait.MAKES_OTHER_DATA in node.traits:

@@ -12,6 +12,7 @@ _Variable = tuple[str, str]
 _CONSTRUCTORS = ("__init__", "__post_init__")
 _READING_METHODS = frozenset(["get", "items", "keys", "values", "index", "count", "copy"])
 _CHANGE_THEIR_FIRST_ARGUMENT = ("heap", "insort", "shuffle", "setitem", "delitem")
+_TELLING = frozenset([ast.Assign, ast.Attribute, ast.Call, ast.Global, ast.Subscript])
 
 
 def changing_names(definitions: Iterable[Definition]) -> frozenset[str]:
@@ -22,7 +23,7 @@ def changing_names(definitions: Iterable[Definition]) -> frozenset[str]:
     sources: dict[_Variable, list[_Variable]] = defaultdict(list)
     for function in functions:
         own = _names_set_up_by(function) if function.name in _CONSTRUCTORS else set()
-        for node in ast.walk(function):
+        for node in (each for each in ast.walk(function) if type(each) in _TELLING):
             changed.update((function.name, name) for name in _changed_by(node) if name not in own)
             for alias, value in _aliases(node, function.name, parameters):
                 sources[alias].append((function.name, _name_of(value)))

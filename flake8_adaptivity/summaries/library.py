@@ -195,7 +195,8 @@ def _traits(model: Model) -> Trait:
     first = next((each.arg for each in (*definition.args.posonlyargs, *definition.args.args)), "")
     traits = Trait.NONE
     for node in nodes:
-        traits |= _BY_WORD.get(_word(node), Trait.NONE)
+        if (word := _word(node)) in _BY_WORD:
+            traits |= _BY_WORD[word]
         if isinstance(node, ast.Call) and _word(node) == "holdout":
             role = getattr(node.args[0], "value", None) if node.args else None
             is_other = role in ("train", "validation")

@@ -104,15 +104,21 @@ class _Collector:
                 pending += self._attribute(node)
             elif type(node) is ast.Call:
                 pending += self._call(node, nested)
-            elif isinstance(node, ast.Raise | ast.Assert):
+            elif type(node) is ast.BinOp:
+                pending += node.left, node.right
+            elif type(node) is ast.Assign:
+                pending += *node.targets, node.value
+            elif type(node) is ast.Subscript:
+                pending += node.value, node.slice
+            elif isinstance(node, (ast.Raise, ast.Assert)):
                 self.collect(ast.iter_child_nodes(node), nested, shown=True)
             elif isinstance(node, _SCOPES):
                 if not nested and hasattr(node, "name"):
                     found.binds.add(node.name)
                 self.collect(ast.iter_child_nodes(node), True, shown)
-            elif isinstance(node, ast.Import | ast.ImportFrom):
+            elif isinstance(node, (ast.Import, ast.ImportFrom)):
                 self._import(node)
-            elif isinstance(node, ast.Global | ast.Nonlocal):
+            elif isinstance(node, (ast.Global, ast.Nonlocal)):
                 self.shared.update(node.names)
             elif type(node) is not ast.Expr or type(node.value) is not ast.Constant:
                 if type(node) is ast.arg:

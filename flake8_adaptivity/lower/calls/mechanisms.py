@@ -95,7 +95,7 @@ def spend(m: Interpreter, target: Operand, name: str) -> None:
 
     def charge(obj: HoldoutObject) -> Operand:
         holdout = obj.holdout
-        is_older = obj.allocation_scope not in m.builder.allocation_scopes
+        is_older = m.builder.predates_program(obj)
         if is_older and holdout.mechanism and holdout.mechanism.arguments[name] is None:
             limit = None if obj.summary else m.read_present(obj, f"<{name}>")
             m.ask(Gauge(holdout, Act.LIMIT, name), limit.expr if limit else UNKNOWN)

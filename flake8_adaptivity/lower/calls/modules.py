@@ -70,12 +70,7 @@ def global_name(m: Interpreter, module: Module, name: str, depth: int = 0) -> Op
         found = resolved(m, own.present(), depth)
         obj = found.obj
         is_data = isinstance(obj, (Opaque, Instance, Container))
-        if (
-            obj
-            and is_data
-            and not m.path(obj)
-            and obj.allocation_scope not in m.builder.allocation_scopes
-        ):
+        if obj and is_data and not m.path(obj) and m.builder.predates_program(obj):
             obj.name = name
         return found
     return _starred(m, module, name, depth) if module.stars and depth < _LONGEST_REEXPORT else None

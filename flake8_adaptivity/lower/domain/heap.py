@@ -62,8 +62,16 @@ class Heap:
         return LIVE in self.cells.get(obj, ())
 
     def free(self, obj: AbstractObject) -> None:
-        for key in tuple(self.cells.get(obj, ())):
-            self.set(obj, key, None)
+        cells = self.cells.get(obj)
+        if not cells:
+            return
+        if self.read_sets:
+            for key in self.keys(obj):
+                self.get(obj, key)
+        if self._journal:
+            for key, value in cells.items():
+                self._journal[-1].setdefault((obj, key), value)
+        cells.clear()
 
     def begin(self) -> None:
         self._journal.append({})
@@ -78,7 +86,7 @@ class Heap:
             obj, key = cell
             cells = self.cells[obj]
             new = cells.get(key)
-            if new != old:
+            if new is not old and new != old:
                 changes[cell] = new
                 if old is None:
                     del cells[key]
@@ -93,19 +101,20 @@ class Heap:
             obj, key = cell
             old = self.get(obj, key)
             one, other = first.get(cell, old), second.get(cell, old)
-            life = obj if obj.parent is None else root_of(obj), LIVE
-            # An object that only one of the ways made lacks nothing on the other.
-            if life not in second and first.get(life) is not None:
-                other = one
-            elif life not in first and second.get(life) is not None:
-                one = other
+            if one is not other:
+                life = obj if obj.parent is None else root_of(obj), LIVE
+                # An object that only one of the ways made lacks nothing on the other.
+                if life not in second and first.get(life) is not None:
+                    other = one
+                elif life not in first and second.get(life) is not None:
+                    one = other
             if one is None and other is None:
                 new = None
             else:
                 new = join(
                     JUST_ABSENT if one is None else one, JUST_ABSENT if other is None else other
                 )
-            if new != old:
+            if new is not old and new != old:
                 merged[cell] = new
         self.apply(merged)
         return bool(merged)

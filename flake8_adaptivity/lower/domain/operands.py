@@ -31,9 +31,10 @@ class Operand:
     __slots__ = ("expr", "has_scalars", "known", "obj", "objects", "only", "tags", "value")
 
     def __init__(self, value: Value, expr: Expr = UNKNOWN) -> None:
-        self.value = value
         self.expr = expr
-        self.objects, self.tags, self.only, self.known, self.obj, self.has_scalars = classify(value)
+        self.value, self.objects, self.tags, self.only, self.known, self.obj, self.has_scalars = (
+            classify(value)
+        )
 
     @property
     def integer(self) -> int | None:

@@ -135,6 +135,7 @@ def imports_in(value: Value) -> tuple[Imported, ...]:
 def classify(
     value: Value,
 ) -> tuple[
+    Value,
     tuple[AbstractObject, ...],
     frozenset[Tag],
     Atom | None,
@@ -142,22 +143,22 @@ def classify(
     AbstractObject | None,
     bool,
 ]:
-    """What an `Operand` tells of its value. Lowering meets the same few values all the time."""
+    """What an `Operand` tells of its value, after the one copy of it that all equal ones share."""
     tags, others, has_scalars = [], list[Atom](), False
     for atom in value:
-        if isinstance(atom, Tag):
+        if type(atom) is Tag:
             tags.append(atom)
-        elif isinstance(atom, Pattern):
+        elif type(atom) is Pattern:
             others.append(SCALAR)
             has_scalars = True
         else:
             others.append(atom)
-            has_scalars = has_scalars or atom is SCALAR or isinstance(atom, Known)
+            has_scalars = has_scalars or atom is SCALAR or type(atom) is Known
     only = others[0] if len(others) == 1 else None
     known = only if isinstance(only, Known) else None
     obj = only if isinstance(only, AbstractObject) else None
     objects = (obj,) if obj else objects_in(value)
-    return objects, frozenset(tags) if tags else NO_TAGS, only, known, obj, has_scalars
+    return value, objects, frozenset(tags) if tags else NO_TAGS, only, known, obj, has_scalars
 
 
 def forget_values() -> None:

@@ -49,9 +49,11 @@ class AllocationScope:
 
     Their variables are initialised in `start`, so an iteration inherits nothing from the last.
     For an iteration, `since` is how many commands had been written when it began, and
-    `passes_over` has the holdouts of which it takes one batch.
+    `passes_over` has the holdouts of which it takes one batch. All those of one program have the
+    same `program`.
     """
 
+    program: object
     since: int | None = None
     start: Draft = field(default_factory=list)
     cells: dict[Cell, bool] = field(default_factory=dict)
@@ -120,9 +122,8 @@ class Builder:
     def __init__(self, heap: Heap, effort: Effort, follows_taint: bool = False) -> None:
         self.heap = heap
         self.effort = effort
-        self.prologue = AllocationScope()
+        self.prologue = AllocationScope(object())
         self.allocation_scope = self.prologue
-        self.allocation_scopes = {self.prologue}
         self.region = self.outermost = Region()
         # The bodies of imported modules, which run before the program's own.
         self.imports: Draft = []
@@ -149,9 +150,13 @@ class Builder:
         return region
 
     def new_allocation_scope(self, is_iteration: bool) -> AllocationScope:
-        self.allocation_scope = AllocationScope(self.emitted if is_iteration else None)
-        self.allocation_scopes.add(self.allocation_scope)
+        since = self.emitted if is_iteration else None
+        self.allocation_scope = AllocationScope(self.prologue.program, since)
         return self.allocation_scope
+
+    def predates_program(self, obj: AbstractObject) -> bool:
+        scope = obj.allocation_scope
+        return scope is None or scope.program is not self.prologue.program
 
     def predates_iteration(self, variable: str) -> bool:
         since = self.allocation_scope.since

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
+from itertools import filterfalse
 
 from flake8_adaptivity.language.nodes import (
     NOTHING,
@@ -34,6 +36,7 @@ from flake8_adaptivity.lower.domain.objects import (
 )
 from flake8_adaptivity.lower.domain.operands import Operand, constant
 from flake8_adaptivity.lower.domain.values import (
+    ABSENT,
     ANY,
     CLASS,
     EMPTY,
@@ -61,6 +64,8 @@ _NOT_CONTENT: frozenset[Key] = frozenset([LIVE, ENVIRONMENT, CLASS, VALUES_OF, I
 _HIDDEN = frozenset([STATE, FITTED, ANY])
 _UNNAMED = (Tuple, Range, Generator, Method, Function)
 _NOT_DATA = (Module, Class, Frame, Function)
+# A program reads the same cells over and over, and its expressions can share one node for each.
+_var = lru_cache(maxsize=8192)(var)
 
 
 class Cells(Allocator):
@@ -87,7 +92,7 @@ class Cells(Allocator):
         if name is None:
             name = builder.names[cell] = builder.fresh(self._spelled(obj, key))
         scope = obj.allocation_scope if obj.parent is None else root_of(obj).allocation_scope
-        earlier = scope is None or scope not in builder.allocation_scopes
+        earlier = scope is None or scope.program is not builder.prologue.program
         scope = builder.prologue if earlier or scope is None else scope
         if cell not in scope.cells:
             scope.cells[cell] = not (about_to_set and obj.region is builder.region)
@@ -120,11 +125,14 @@ class Cells(Allocator):
     def read(self, obj: AbstractObject, key: Key) -> Operand | None:
         """None if the cell was never set. Its value holds ABSENT if it may not have been."""
         value = self.heap.get(obj, key)
-        return None if value is None else Operand(value, var(self.variable(obj, key)))
+        return None if value is None else Operand(value, _var(self.variable(obj, key)))
 
     def read_present(self, obj: AbstractObject, key: Key) -> Operand | None:
-        found = self.read(obj, key)
-        return found and found.present()
+        value = self.heap.get(obj, key)
+        if value is None:
+            return None
+        present = value - JUST_ABSENT if ABSENT in value else value
+        return Operand(present, _var(self.variable(obj, key)))
 
     def write(
         self,
@@ -191,7 +199,10 @@ class Cells(Allocator):
         """The data that the operands hold, however deep, each with the keys of its content."""
         found: dict[AbstractObject, list[Key]] = {}
         records_change_nothing = self.policy.records_change_nothing
-        pending = [obj for operand in operands for obj in operand.objects][::-1]
+        pending: list[AbstractObject] = []
+        for operand in operands:
+            pending += operand.objects
+        pending.reverse()
         visits = 0
         while pending:
             obj = pending.pop()
@@ -202,7 +213,7 @@ class Cells(Allocator):
             is_foreign = obj.dotted or obj in self.predictors
             if is_foreign and records_change_nothing and isinstance(obj, (Opaque, Instance)):
                 left_out = left_out.union(self.unread_attributes(obj))
-            found[obj] = content = [key for key in self.heap.keys(obj) if key not in left_out]
+            found[obj] = content = [*filterfalse(left_out.__contains__, self.heap.keys(obj))]
             if obj.children and not isinstance(obj, Library):
                 pending += [child for key, child in obj.children.items() if key not in left_out]
             for key in content:
@@ -212,6 +223,8 @@ class Cells(Allocator):
 
     def reachable_variables(self, *operands: Operand) -> list[Expr]:
         """Everything that the operands hold, however deep."""
+        if len(operands) == 1 and not operands[0].objects:
+            return [operands[0].expr]
         found = [operand.expr for operand in operands]
         above: set[AbstractObject] = set()
         known: set[AbstractObject] = set()
@@ -223,12 +236,14 @@ class Cells(Allocator):
                 above.add(obj)
                 known.add(obj)
                 for key in content:
-                    found.append(var(self.variable(obj, key)))
+                    found.append(_var(self.variable(obj, key)))
                 if obj.parent is not None and obj.parent not in above:
                     above.add(obj.parent)
                     found += self.hidden_state(obj.parent)
                 if obj.parent is not None and not self.policy.no_views:
                     shared += storage.around(self, obj, parts)
+            if not shared:
+                break
             fresh = [cell for cell in dict.fromkeys(shared) if cell not in cells]
             cells.update(dict.fromkeys(fresh))
             operands = tuple(each for cell in fresh if (each := self.read(*cell)))
@@ -250,6 +265,6 @@ class Cells(Allocator):
         while obj is not None:
             for key in self.heap.keys(obj):
                 if key in _HIDDEN:
-                    found.append(var(self.variable(obj, key)))
+                    found.append(_var(self.variable(obj, key)))
             obj = obj.parent
         return found

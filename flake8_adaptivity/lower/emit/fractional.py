@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 from flake8_adaptivity.language.nodes import (
     FALSE,
+    NOTHING,
     Assign,
     Const,
     Expr,
@@ -54,8 +55,10 @@ def allow_for_fractions(program: Program, evidence: Evidence, stated: dict[str, 
     for command in program.commands:
         if isinstance(command, Assign):
             old = command.value
+            if type(old) is Var or old is NOTHING:
+                continue
             new = command.value = rewriter.rewritten(old, command.target * (command in repeated))
-        elif isinstance(command, If | While):
+        elif isinstance(command, (If, While)):
             old = command.test
             new = command.test = rewriter.rewritten(old, "", isinstance(command, While))
         else:

@@ -41,20 +41,27 @@ class Evidence:
     roundings: dict[Expr, tuple[bool | None, Expr]] = field(default_factory=dict)
 
 
-def terms(expr: Expr) -> Iterator[Var | Input]:
+def terms(expr: Expr) -> list[Var | Input]:
     """The variables and inputs that would make an expression fractional."""
-    expr = plain_value(expr)
-    if isinstance(expr, Var | Input):
-        yield expr
-    elif isinstance(expr, Op) and expr.operator in ARITHMETIC:
-        for operand in expr.operands:
-            yield from terms(operand)
+    found: list[Var | Input] = []
+    pending = [expr]
+    for each in pending:
+        if type(each) is Var or type(each) is Input:
+            found.append(each)
+        elif type(each) is Op and each.operator == "also":
+            pending.append(each.operands[0])
+        elif type(each) is Op and each.operator in ARITHMETIC:
+            pending += each.operands
+    return found
 
 
 def _taken_whole(expr: Expr) -> Iterator[Expr]:
     if type(expr) is Op and expr.operator != "opaque":
         for operand in expr.operands:
-            yield from [operand] if expr.operator in TAKE_WHOLE_NUMBERS else _taken_whole(operand)
+            if expr.operator in TAKE_WHOLE_NUMBERS:
+                yield operand
+            elif type(operand) is Op:
+                yield from _taken_whole(operand)
 
 
 class WholeNumbers:
@@ -69,7 +76,8 @@ class WholeNumbers:
         self._shown: set[str] = set()
         shown, seeds = list(evidence.indices), []
         for command in program.commands:
-            shown += _taken_whole(expression_of(command))
+            if type(expr := expression_of(command)) is Op:
+                shown += _taken_whole(expr)
             if isinstance(command, Query):
                 self._values[command.target].append(Op("opaque", ()))
             elif isinstance(command, Assign) and command.value != NOTHING:

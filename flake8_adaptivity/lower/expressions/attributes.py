@@ -91,7 +91,7 @@ def _of_library_base(m: Interpreter, kind: Class, name: str) -> Operand:
 
 def _can_be_named(m: Interpreter, obj: AbstractObject) -> bool:
     """An input that an earlier run of `__init__` stored is known by its attribute."""
-    earlier = root_of(obj).allocation_scope not in m.builder.allocation_scopes
+    earlier = m.builder.predates_program(root_of(obj))
     return earlier and isinstance(obj, (Opaque, Instance, Container)) and not m.path(obj)
 
 

@@ -222,7 +222,13 @@ def _first_compared(m: Interpreter, operand: Operand) -> list[Expr]:
 
 
 def _depth(expr: Expr) -> int:
-    return 1 + max(map(_depth, expr.operands), default=0) if isinstance(expr, Op) else 0
+    if type(expr) is not Op:
+        return 0
+    deepest = 0
+    for operand in expr.operands:
+        if type(operand) is Op:
+            deepest = max(deepest, _depth(operand))
+    return 1 + deepest
 
 
 def _fold(operator: str, operands: list[Operand]) -> Operand | None:

@@ -40,6 +40,8 @@ def overloaded(
     m: Interpreter, operator: str, operands: list[Operand], site: Hashable
 ) -> Operand | None:
     """None if neither operand has a method for the operator."""
+    if not operands[0].objects and not operands[-1].objects:
+        return None
     name = METHODS[operator]
     methods = [f"__{each}__" for each in (name, _MIRRORED.get(operator, "r" + name))]
     owners = [

@@ -46,6 +46,10 @@ def load(m: Interpreter, name: str) -> Operand:
         return views.refreshed(m, given[name]) if name in given else library.script_name(m, name)
     found = []
     for owner in _owners(m, m.frame.obj, name):
+        if type(owner) is Frame:
+            if (value := m.read_present(owner, name)) is not None:
+                found.append(modules.resolved(m, value))
+            continue
         if isinstance(owner, Module):
             found.append(modules.global_name(m, owner, name) or _builtin(m, owner, name))
             continue

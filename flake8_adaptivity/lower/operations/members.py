@@ -42,9 +42,12 @@ def mro(m: Interpreter, obj: AbstractObject) -> list[AbstractObject]:
     """The method resolution order."""
 
     def bases_of(each: AbstractObject) -> list[AbstractObject]:
-        count = len(each.definition.bases) if isinstance(each, Class) else 0
-        values = [m.heap.get(each, f"<base {at}>") or EMPTY for at in range(count)]
-        return [b for value in values for b in objects_in(value) if b.dotted != "builtins.object"]
+        found = []
+        for at in range(len(each.definition.bases)) if isinstance(each, Class) else ():
+            for base in objects_in(m.heap.get(each, f"<base {at}>") or EMPTY):
+                if base.dotted != "builtins.object":
+                    found.append(base)
+        return found
 
     return linearise(obj, bases_of)
 

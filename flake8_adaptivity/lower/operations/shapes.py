@@ -62,7 +62,11 @@ def is_shape_cell(key: Key) -> bool:
 
 
 def any_shaped(m: Interpreter, *operands: Operand) -> bool:
-    return any(is_shaped(m, obj) for operand in operands for obj in operand.objects)
+    for operand in () if m.policy.sizes_may_be_rough else operands:
+        for obj in operand.objects:
+            if m.heap.get(obj, SHAPE) is not None:
+                return True
+    return False
 
 
 def kind_of(m: Interpreter, operand: Operand) -> str:

@@ -104,7 +104,7 @@ def _shape(m: Interpreter, name: str, values: dict[str, Operand]) -> Shape | Non
 
 def is_lasting(m: Interpreter, obj: AbstractObject) -> bool:
     """Whether it was there before the present program began."""
-    return root_of(obj).allocation_scope not in m.builder.allocation_scopes
+    return m.builder.predates_program(root_of(obj))
 
 
 def data_in(m: Interpreter, value: Operand) -> list[AbstractObject]:
