@@ -54,12 +54,11 @@ def _make_old() -> None:
 
 
 def _collect() -> None:
-    """Free a file's garbage while it is young. What is left, such as parsed trees, serves the run.
+    """Little that a file leaves is garbage: most of it, such as parsed trees, serves the run.
 
     Python would go over all of that each time it grew by a quarter. This waits until it doubles.
     """
     global _next_full_collection
-    gc.collect(1)
     if gc.get_freeze_count():
         return
     if sys.getallocatedblocks() > _next_full_collection:
