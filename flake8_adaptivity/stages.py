@@ -100,7 +100,8 @@ class Stages:
             if not default.tested.isdisjoint(defaults):
                 default = Run(parameters=dict.fromkeys(names, OptionTable(defaults)))
                 result = judge(default)
-        if self.settings.strict and not is_helper:
+        has_options = self.settings.strict and other_options.to_try(default, result.findings)
+        if has_options and not is_helper:
             most_steps = other_options.FEW_STEPS if mode.few_options else None
             try:
                 more = other_options.check(
@@ -110,7 +111,7 @@ class Stages:
                 return replace(result, has_untried_options=True)
             result = replace(result, findings=(*result.findings, *more))
         # Findings in other files, and the runs of strict, set a checked file apart from a helper.
-        if is_shared and not any(reported.values()) and not (is_helper and self.settings.strict):
+        if is_shared and not any(reported.values()) and not (is_helper and has_options):
             self.checked[path] = Checked(premise, dict(around.answers), result, list(reported))
         return result
 

@@ -18,6 +18,12 @@ _Labels = tuple[str, ...]
 _Faults = Callable[[_Labels], dict[Location, Finding]]
 
 
+def to_try(default: Run, found: tuple[Finding, ...]) -> _Labels:
+    """The options whose defaults a run without faults has used."""
+    is_faulty = any(each.code in CODES for each in found)
+    return () if is_faulty else tuple(sorted(set(default.consulted) - default.open_options))
+
+
 def check(
     default: Run,
     found: tuple[Finding, ...],
@@ -29,8 +35,7 @@ def check(
     A fault is blamed on the first option that brings it alone. Raises TooMuchWork in place of a
     run that, if it cost as much as the one before, would take them past `most_steps` in all.
     """
-    labels = tuple(sorted(set(default.consulted) - default.open_options))
-    if not labels or any(each.code in CODES for each in found):
+    if not (labels := to_try(default, found)):
         return []
     steps = [default.steps]
 

@@ -544,3 +544,14 @@ def test_check_counts_the_faults_of_other_options_only_while_that_is_cheap(monke
     assert said.endswith("--strict would try other values of the options in 1 large script.\n")
     assert len(runs) == 1
     assert found("--strict", "--no-cache") == [("a.py", "ADA201")]
+
+
+def test_a_faulty_helper_is_lowered_once_under_strict(monkeypatch):
+    main = "import torch\nfrom b import train, load\ntrain(load('test'))\n"
+    write({"a.py": main, "b.py": TRAIN + "if __name__ == '__main__':\n    train(load('test'))\n"})
+    paths, check_file = [], checking.check_file
+    monkeypatch.setattr(
+        checking, "check_file", lambda p, *a: paths.append(p.path) or check_file(p, *a)
+    )
+    assert found("--strict", "--no-cache") == [("b.py", "ADA201")]
+    assert len(paths) == len(set(paths)) == 2
