@@ -1,7 +1,7 @@
 """Small questions about the nodes of a script."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import libcst as cst
 
@@ -27,6 +27,9 @@ class Tree:
         self._children: dict[Node, list[Node]] = {}
         for child, parent in self.parents.items():
             self._children.setdefault(parent, []).append(child)
+        # The rewrites ask about the same few functions and steps over and over.
+        self._steps: dict[Node, list[Node]] = {}
+        self._found: dict[tuple[Node, type[Node]], list[Any]] = {}
 
     def children(self, node: Node) -> list[Node]:
         return self._children.get(node, [])
@@ -38,7 +41,9 @@ class Tree:
             pending += reversed(self.children(each))
 
     def find(self, node: Node, kind: type[_Kind]) -> list[_Kind]:
-        return [each for each in self.walk(node) if isinstance(each, kind)]
+        if (node, kind) not in self._found:
+            self._found[node, kind] = [each for each in self.walk(node) if isinstance(each, kind)]
+        return list(self._found[node, kind])
 
     def in_step(self, step: Node, kind: type[_Kind]) -> list[_Kind]:
         """Without those in the body of a compound statement."""
@@ -56,7 +61,9 @@ class Tree:
         return next((each for each in self.outward(node) if is_step(each)), self.script.module)
 
     def steps_in(self, node: Node) -> list[Node]:
-        return [each for each in self.walk(node) if is_step(each)]
+        if node not in self._steps:
+            self._steps[node] = [each for each in self.walk(node) if is_step(each)]
+        return list(self._steps[node])
 
     def scope_of(self, node: Node) -> Scope:
         for each in self.outward(node):
