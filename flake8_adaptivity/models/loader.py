@@ -12,6 +12,7 @@ from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from typing import Any, Literal, get_args
 
+from flake8_adaptivity.models.globs import matches
 from flake8_adaptivity.models.vocabulary import unknown_names
 from flake8_adaptivity.sources.limits import check_shape
 from flake8_adaptivity.sources.source import SourceError
@@ -198,7 +199,7 @@ class Models:
         if (name, trait) not in self._traits:
             files = [*self.own, shipped(name.partition(".")[0]), shipped("any")]
             globs = [glob for file in files for glob in file.traits.get(trait, ())]
-            self._traits[name, trait] = any(fnmatchcase(name, glob) for glob in globs)
+            self._traits[name, trait] = matches(name, globs)
         return self._traits[name, trait]
 
 

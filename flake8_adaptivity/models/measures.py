@@ -2,11 +2,11 @@
 
 import os
 import tomllib
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any
+
+from flake8_adaptivity.models.globs import matches
 
 _FOLDER = os.path.join(os.path.dirname(__file__), "measures")
 _KINDS_OF_CALL = ("loader", "generator", "reader", "splitter", "subset", "batcher", "sampler")
@@ -53,22 +53,18 @@ def data_sets() -> dict[str, DataSet]:
     return {name: each for each in found for name in (each.name, *each.also)}
 
 
-def _matches(name: str, globs: Iterable[str]) -> bool:
-    return any(fnmatchcase(name, glob) for glob in globs)
-
-
 @lru_cache(maxsize=_REMEMBERED)
 def call_named(dotted: str) -> Call | None:
     entries = ((kind, each) for kind in _KINDS_OF_CALL for each in table("calls")[kind])
-    return next((Call(k, **each) for k, each in entries if _matches(dotted, each["names"])), None)
+    return next((Call(k, **each) for k, each in entries if matches(dotted, each["names"])), None)
 
 
 @lru_cache(maxsize=_REMEMBERED)
 def is_listed(dotted: str, file: str, key: str) -> bool:
-    return _matches(dotted, table(file)[key])
+    return matches(dotted, table(file)[key])
 
 
 @lru_cache(maxsize=_REMEMBERED)
 def metric_named(name: str, key: str) -> str | None:
     kinds = table("metrics")[key].items()
-    return next((kind for kind, globs in kinds if _matches(name.lower(), globs)), None)
+    return next((kind for kind, globs in kinds if matches(name.lower(), globs)), None)

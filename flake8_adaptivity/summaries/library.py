@@ -1,11 +1,12 @@
 """What a library call may do, told from the words that its model's script uses."""
 
 import ast
+import re
 import sys
 from enum import Flag, auto
 from functools import lru_cache
 
-from flake8_adaptivity.models.loader import Model, Models, has_shipped, shipped
+from flake8_adaptivity.models.loader import Model, ModelFile, Models, has_shipped, shipped
 from flake8_adaptivity.sources.glance import learning_libraries
 
 
@@ -135,8 +136,9 @@ class Library:
             return self._data_methods[library]
         found = self._data_methods[library] = {}
         for file in (*self._models.own, shipped(library)):
+            telling = _words_that_make_data(file)
             for name, model in (*file.exact.items(), *file.patterns):
-                if name[0] != "#" and _may_make_data(model):
+                if name[0] != "#" and telling.search(model.script) and _traits(model) & MAKES_DATA:
                     last = name.rpartition(".")[2]
                     found[last] = found.get(last, Trait.NONE) | _traits(model)
         return found
@@ -147,10 +149,15 @@ def library_of(models: Models) -> Library:
     return Library(models)
 
 
-def _may_make_data(model: Model) -> bool:
-    has_helpers = any(name[0] == "#" for name in model.file.exact)
-    words = has_helpers or "holdout(" in model.script or "split(" in model.script
-    return words and bool(_traits(model) & MAKES_DATA)
+def _words_that_make_data(file: ModelFile) -> re.Pattern[str]:
+    """A script that has none of these need not be parsed."""
+    helpers = {name[1:]: model for name, model in file.exact.items() if name[0] == "#"}
+    if not helpers:
+        return re.compile(r"holdout\(|split\(")
+    words = ["holdout", *(word for word, traits in _BY_WORD.items() if traits & MAKES_DATA)]
+    for word in words:
+        words += [n for n, helper in helpers.items() if word in helper.script and n not in words]
+    return re.compile("|".join(words))
 
 
 def _joined(models: list[Model]) -> Trait:

@@ -249,9 +249,9 @@ class Import(Statement):
 
 def parts_of(whole: object) -> list[object]:
     """What a node or a block holds. The body of a function is no part of its definition."""
-    if isinstance(whole, list | tuple):
+    if isinstance(whole, (list, tuple)):
         return list(whole)
-    inner = isinstance(whole, Expression | Statement) and not isinstance(whole, Function)
+    inner = isinstance(whole, (Expression, Statement)) and not isinstance(whole, Function)
     return list(vars(whole).values()) if inner else []
 
 
