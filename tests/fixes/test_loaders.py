@@ -97,6 +97,16 @@ FIXED = {
         ["val_set.dataset = copy.copy(train_set)\nval_set.dataset.transform = plain\n"],
         [],
     ),
+    "a helper that names no sampler": (
+        HELPER.replace("64, shuffle", "64, sampler=None, shuffle") + LOADED + SETUP + LOOP,
+        ["DataLoader(fit_set, batch_size=train_loader.batch_size, shuffle=True)"],
+        ["train_loader.sampler"],
+    ),
+    "a function that declares a global": (
+        USUAL.replace("    correct = 0", "    global best\n    correct = 0"),
+        ['torch.load("best.pt")'],
+        ["best_best", "score_on_test_set"],
+    ),
     "a series": (
         USUAL + "pairs = [(rows[i : i + 5], rows[i + 5]) for i in range(9)]\n",
         ["Subset(train_set, range(len(train_set) * 4 // 5, len(train_set)))"],
@@ -174,6 +184,7 @@ FIXED = {
 }  # fmt: skip
 UNSAFE = {
     "a sampler": USUAL.replace("64, shuffle=True", "64, sampler=weighted"),
+    "a loader that may be None": HELPER + LOADED + SETUP + LOOP + "print(not train_loader)\n",
     "a count that is written out": USUAL.replace("len(loader.dataset)", "10000"),
     "other test data in the loop": USUAL + "    print(test_set.targets[:9])\n",
     "a file that is named for test scores": USUAL + '    torch.save(test_acc, "test_acc.pt")\n',

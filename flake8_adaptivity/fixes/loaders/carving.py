@@ -145,6 +145,8 @@ def _has_sampler(call: Node) -> bool:
 def _from_loaders(train: Loader, test: Loader, name: str, edits: Edits, user: Node) -> None:
     """Split the data set of a loader that is made elsewhere, and make the loader again."""
     flow = train.flow
+    if train.may_be_absent() or test.may_be_absent():
+        raise Unsafe("a loader may be None")
     made = [each.step for each in train.bindings | test.bindings if each.kind != "parameter"]
     at = user
     if made:
@@ -174,7 +176,10 @@ def _like(loader: Loader) -> dict[str, str]:
     given = [arguments(call) for call in loader.makers()]
     keys = [key for each in given for key in each]
     keys += ["batch_size", "num_workers", "collate_fn", "pin_memory"] if "**" in keys else []
-    found = {key: f"{loader.name}.{key}" for key in keys if key not in ("dataset", "**", "shuffle")}
+    unlike = ("dataset", "*", "**", "shuffle", *libraries.listed("keywords", "picks_rows"))
+    if loader.picks_rows() and "batch_sampler" in keys:
+        raise Unsafe(f"the size of a batch of {loader.name} is not known")
+    found = {key: f"{loader.name}.{key}" for key in keys if key not in unlike}
     shuffles = any(not trees.is_name(e["shuffle"], "False") for e in given if "shuffle" in e)
     return found | ({"shuffle": "True"} if shuffles or "**" in keys else {})
 

@@ -36,10 +36,16 @@ class Loader:
             raise Unsafe(f"it cannot be seen how {self.name} is made")
         return list(dict.fromkeys(found))
 
+    def may_be_absent(self) -> bool:
+        """Whether the code asks if it is there."""
+        reads = (read for each in self.bindings for read in self.flow.readers(each))
+        asking = cst.Comparison | cst.If | cst.IfExp | cst.BooleanOperation | cst.UnaryOperation
+        return any(isinstance(self.flow.parents[each], asking) for each in reads)
+
     def picks_rows(self) -> bool:
         """Whether it may serve only some rows of its data set."""
         given = (arguments(call) for call in self.makers())
-        picking = ("**", *libraries.listed("keywords", "picks_rows"))
+        picking = ("*", "**", *libraries.listed("keywords", "picks_rows"))
         return any(
             key in each and not trees.is_name(each[key], "None") and not self._is_plain(each[key])
             for each in given

@@ -19,6 +19,7 @@ from flake8_adaptivity.fixes.loaders.loader import Loader
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.steering.arrays import flow_of
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
@@ -35,7 +36,7 @@ def use_validation_loader(script: Script, finding: Finding) -> Iterator[Proposal
     cause = next((each for each in steering.scores if each.is_cause), None)
     if cause is None:
         return
-    flow = Flow(script)
+    flow = flow_of(script)
     route = _route(flow, cause.calls)
     for statement in _statements(flow, route):
         try:

@@ -40,7 +40,8 @@ def once_more(
         raise Unsafe("the score is taken by a callback")
     reads = [each for each in flow.find(call, cst.Name) if flow.is_variable(each)]
     steps = flow.steps_run_by(flow.steps_in(function))
-    reads += [read for step in steps for read in flow.reads[step] if region.is_given(read)]
+    running = (step for step in steps if not isinstance(step, cst.Global))
+    reads += [read for step in running for read in flow.reads[step] if region.is_given(read)]
     if _trains(region, steps, reads):
         # It must build a model of its own, from the settings that were chosen.
         if any(chosen.is_model(flow, e.value) for e in reads) or not flow.returned(function):
