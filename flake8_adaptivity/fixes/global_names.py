@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from flake8_adaptivity.sources.source import Source, SourceError
 from flake8_adaptivity.sources.surroundings import Surroundings
@@ -35,19 +36,27 @@ def imported(source: Source, around: Surroundings, dotted: str) -> ast.stmt | No
 
 def _star_modules(source: Source, around: Surroundings) -> Iterator[ast.Module]:
     root = os.path.abspath(source.path)
-    pending, seen = [(root, ast.parse(source.text))], {root}
-    for importer, tree in pending:
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
-                if node.level:
-                    path = around.relative(importer, node.level, node.module or "")
-                else:
-                    path = around.module(node.module or "", importer, importer, root)
-                if path and path not in seen:
-                    seen.add(path)
-                    with suppress(SourceError, SyntaxError):
-                        pending.append((path, module := ast.parse(around.source(path).text)))
-                        yield module
+    pending, seen = [(root, _with_stars(source.text)[1])], {root}
+    for importer, stars in pending:
+        for node in stars:
+            if node.level:
+                path = around.relative(importer, node.level, node.module or "")
+            else:
+                path = around.module(node.module or "", importer, importer, root)
+            if path and path not in seen:
+                seen.add(path)
+                with suppress(SourceError, SyntaxError):
+                    module, own = _with_stars(around.source(path).text)
+                    pending.append((path, own))
+                    yield module
+
+
+@lru_cache(maxsize=64)
+def _with_stars(text: str) -> tuple[ast.Module, list[ast.ImportFrom]]:
+    """A module and its star imports. The scripts of a project mostly take from the same ones."""
+    module = ast.parse(text)
+    imports = [each for each in ast.walk(module) if isinstance(each, ast.ImportFrom)]
+    return module, [each for each in imports if each.names[0].name == "*"]
 
 
 def affected(old: ast.Module, new: ast.Module) -> set[str]:

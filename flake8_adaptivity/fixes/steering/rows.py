@@ -29,8 +29,11 @@ class Rows:
         self._roles: dict[Binding, frozenset[str]] = {}
         self._entered: set[Node] = set()
         for _ in range(3):  # Loops and functions read what is bound further down.
+            before = dict(self._roles)
             for each in flow.bindings:
                 self._roles[each] = self._find_roles(each)
+            if self._roles == before:
+                break
 
     def roles(self, bindings: Iterable[Binding]) -> frozenset[str]:
         """Of "train", "validation", "test" and "other"."""
