@@ -17,6 +17,10 @@ from flake8_adaptivity.results import Location
 from flake8_adaptivity.sources.source import Source
 
 
+class Unsafe(Exception):
+    """A way of fixing cannot be shown to be right. The message says why."""
+
+
 class Proposal(NamedTuple):
     """The whole module after a rewrite. `title` is one imperative line, with no full stop.
 

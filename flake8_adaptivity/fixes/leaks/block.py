@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.libraries import calls, members, table
 from flake8_adaptivity.fixes.script import Script
 

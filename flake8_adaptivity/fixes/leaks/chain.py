@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.editing import require
 from flake8_adaptivity.fixes.leaks.libraries import calls, members
 from flake8_adaptivity.fixes.leaks.splits import Leak
@@ -156,7 +156,7 @@ class Chain:
     def _check_call(self, call: cst.Call, step: Step | None) -> None:
         name = nodes.method(call)
         if name == "transform" or (step and step.kind == "fit"):
-            require(is_transformer(self._block, nodes.receiver(call)))
+            require(is_transformer(self._block, nodes.owner(call)))
         elif calls(self._script, call, "to_frame"):
             columns = nodes.argument(call, "columns")
             self._renames_columns |= not columns or not nodes.code(columns).endswith(".columns")

@@ -2,12 +2,13 @@
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block, drops_columns
-from flake8_adaptivity.fixes.leaks.editing import Unsafe, require
+from flake8_adaptivity.fixes.leaks.editing import require
 from flake8_adaptivity.fixes.leaks.libraries import calls, members
 from flake8_adaptivity.fixes.leaks.splits import Leak
 from flake8_adaptivity.fixes.leaks.steps import constructor
+from flake8_adaptivity.fixes.script import Unsafe
 
 _PURE_FUNCTIONS = {"int", "len", "round", "min", "max", "ceil", "floor"}
 
@@ -87,9 +88,9 @@ def _in_class_order(block: Block, value: cst.BaseExpression) -> cst.BaseExpressi
     if isinstance(value, cst.Call) and len(value.args) == 1 == len(nodes.positional(value)):
         given = value.args[0].value
         if nodes.method(value) == "pop":
-            return cst.Subscript(nodes.receiver(value), [cst.SubscriptElement(cst.Index(given))])
+            return cst.Subscript(nodes.owner(value), [cst.SubscriptElement(cst.Index(given))])
         if nodes.method(value) in ("transform", "fit_transform") and calls(
-            block.script, constructor(block, nodes.receiver(value)), "monotone"
+            block.script, constructor(block, nodes.owner(value)), "monotone"
         ):
             return given
     return value
@@ -101,7 +102,7 @@ def _with_columns_kept(
     """The frame that a copy with fewer columns, or with dummies, has these columns from."""
     while isinstance(value, cst.Call):
         if drops_columns(value) or nodes.method(value) == "copy":
-            value = nodes.receiver(value)
+            value = nodes.owner(value)
         elif calls(block.script, value, "dummies") and not _may_be_dummies(block, value, columns):
             value = value.args[0].value
         else:
@@ -169,7 +170,7 @@ def _spares(block: Block, line: cst.CSTNode, name: str, columns: set[str]) -> bo
             case cst.Call() if name in block.changed_by(each):
                 if drops_columns(each) or nodes.method(each) == "pop":
                     continue
-                target = nodes.receiver(each) if nodes.is_in_place(each) else each
+                target = nodes.owner(each) if nodes.is_in_place(each) else each
             case _:
                 continue
         if columns & _names(block, _key(target, name)):

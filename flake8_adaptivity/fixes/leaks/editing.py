@@ -5,13 +5,9 @@ from collections.abc import Sequence
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
-from flake8_adaptivity.fixes.script import Proposal
-
-
-class Unsafe(Exception):
-    """The rewrite might not run, or might change more than it is meant to."""
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
 
 
 def require(condition: object) -> None:

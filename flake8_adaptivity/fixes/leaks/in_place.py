@@ -6,9 +6,9 @@ from functools import partial
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.earlier import earlier
-from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require, statement
+from flake8_adaptivity.fixes.leaks.editing import Edit, require, statement
 from flake8_adaptivity.fixes.leaks.splits import Leak, splits_in
 from flake8_adaptivity.fixes.leaks.steps import (
     Step,
@@ -17,7 +17,7 @@ from flake8_adaptivity.fixes.leaks.steps import (
     changes_for_unseen_rows,
     is_transformer,
 )
-from flake8_adaptivity.fixes.script import Proposal
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
 
 # For the arguments of the earlier split, on its first line.
 _ROOM = 60
@@ -39,7 +39,7 @@ def _can_stay(leak: Leak, step: Step) -> bool:
     if any(each.rows != leak.rows[step.data[0]].rows for each in reached):
         return False
     if step.kind == "fit":  # What only names categories must go on seeing them all.
-        return step in leak.reported or is_transformer(leak.block, nodes.receiver(step.call))
+        return step in leak.reported or is_transformer(leak.block, nodes.owner(step.call))
     return step.kind in ("transform", "statistic", "groups")
 
 
@@ -158,9 +158,9 @@ def _restricted(step: Step, parts: nodes.Changes, call: cst.Call) -> cst.BaseExp
         learned = f"{table}[{key}].map({part}.groupby({key})[{column}].{centre}()).astype(float)"
         return cst.parse_expression(f"{learned}.fillna({part}[{column}].{centre}())")
     if step.kind == "statistic" and step.data[0] not in nodes.positional(step.call):
-        old, new = nodes.receiver(step.call), nodes.receiver(call)
+        old, new = nodes.owner(step.call), nodes.owner(call)
         while old is not step.data[0]:
-            old, new = (nodes.receiver(cst.ensure_type(each, cst.Call)) for each in (old, new))
+            old, new = (nodes.owner(cst.ensure_type(each, cst.Call)) for each in (old, new))
         data = {old: new}
     else:
         data = {old.value: new.value for old, new in zip(step.call.args, call.args, strict=True)}

@@ -1,29 +1,21 @@
 """Read `models/fixes/leaks.toml`."""
 
-import tomllib
 from fnmatch import fnmatchcase
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import libcst as cst
 
+from flake8_adaptivity.fixes.knowledge import tables_of
 from flake8_adaptivity.fixes.script import Script
 
 
-@cache
-def _tables() -> dict[str, Any]:
-    return tomllib.loads(
-        (files("flake8_adaptivity.models") / "fixes/leaks.toml").read_text("utf-8")
-    )
-
-
 def table(name: str) -> dict[str, Any]:
-    return dict(_tables()[name])
+    return dict(tables_of("leaks")[name])
 
 
 def members(*groups: str) -> set[str]:
-    return {name for group in groups for name in _tables()["members"][group]}
+    return {name for group in groups for name in tables_of("leaks")["members"][group]}
 
 
 def calls(script: Script, node: cst.CSTNode | None, *groups: str) -> bool:
@@ -40,4 +32,4 @@ def entry(script: Script, call: cst.Call, name: str) -> Any:
 
 @cache
 def _is_in(name: str, group: str) -> bool:
-    return any(fnmatchcase(name, glob) for glob in _tables()["calls"][group])
+    return any(fnmatchcase(name, glob) for glob in tables_of("leaks")["calls"][group])

@@ -6,15 +6,9 @@ from functools import partial
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.chain import Chain
-from flake8_adaptivity.fixes.leaks.editing import (
-    Edit,
-    Unsafe,
-    require,
-    statement,
-    without_last_comment,
-)
+from flake8_adaptivity.fixes.leaks.editing import Edit, require, statement, without_last_comment
 from flake8_adaptivity.fixes.leaks.libraries import calls, entry
 from flake8_adaptivity.fixes.leaks.splits import Leak
 from flake8_adaptivity.fixes.leaks.steps import (
@@ -25,7 +19,7 @@ from flake8_adaptivity.fixes.leaks.steps import (
     name_for,
     steps_in,
 )
-from flake8_adaptivity.fixes.script import Proposal
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
 
 
 def moved_after_split(leak: Leak) -> Iterator[Proposal]:
@@ -144,7 +138,7 @@ class _Move:
             owner: cst.BaseExpression = name(self._object_for(step), "scaler")
             fit = cst.Attribute(owner, cst.Name("fit_transform"))
             train[step.call] = lambda call: call.with_changes(func=fit)
-        elif isinstance(owner := nodes.receiver(step.call), cst.Call):
+        elif isinstance(owner := nodes.owner(step.call), cst.Call):
             variable = name(owner, name_for(step, constructor(self._block, owner)))
             train[owner] = variable
             owner = variable

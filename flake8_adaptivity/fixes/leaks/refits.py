@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
-from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require, statement
+from flake8_adaptivity.fixes.leaks.editing import Edit, require, statement
 from flake8_adaptivity.fixes.leaks.splits import splits_in
 from flake8_adaptivity.fixes.leaks.steps import (
     Step,
@@ -19,7 +19,7 @@ from flake8_adaptivity.fixes.leaks.steps import (
     name_for,
     steps_in,
 )
-from flake8_adaptivity.fixes.script import Proposal, Script
+from flake8_adaptivity.fixes.script import Proposal, Script, Unsafe
 
 _HELD_OUT = re.compile("test|validation|valid|val", re.IGNORECASE)
 _FITS = ("fit", "transform")
@@ -71,7 +71,7 @@ def _is_twin(block: Block, step: Step, twin: Step) -> bool:
     """Whether an object that is made alike is fitted on the training side's counterpart."""
     if twin.kind not in _FITS:
         return False
-    owners = (nodes.receiver(each.call) for each in (step, twin))
+    owners = (nodes.owner(each.call) for each in (step, twin))
     made = {nodes.spelling(constructor(block, each) or each) for each in owners}
     wanted = _on_training_side(block.script, step.data[0])
     return len(made) == 1 and nodes.spelling(wanted) == nodes.spelling(twin.data[0])
@@ -83,7 +83,7 @@ def _with_fitted_object(block: Block, step: Step) -> Proposal:
         raise Unsafe
     edit, first, last = Edit(block), block.index(twin.call), block.index(step.call)
     edit.changes.update(changes_for_unseen_rows(block, twin))
-    fitted, owner = _named_object(edit, twin), nodes.receiver(step.call)
+    fitted, owner = _named_object(edit, twin), nodes.owner(step.call)
     is_same = nodes.spelling(owner) == nodes.spelling(fitted)
     made = block.definition(owner) if isinstance(owner, cst.Name) else None
     if not is_same and not isinstance(owner, cst.Call):
@@ -113,7 +113,7 @@ def _with_fitted_object(block: Block, step: Step) -> Proposal:
 
 
 def _named_object(edit: Edit, step: Step) -> cst.BaseExpression:
-    owner = nodes.receiver(step.call)
+    owner = nodes.owner(step.call)
     if not isinstance(owner, cst.Call):
         return owner
     if step.kind == "fit" and (kept := _variable_of(edit.block, step)):

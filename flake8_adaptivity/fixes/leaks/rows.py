@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block, drops_columns
 from flake8_adaptivity.fixes.leaks.libraries import calls, members
 from flake8_adaptivity.fixes.leaks.steps import Step, constructor, step_of
@@ -227,9 +227,9 @@ class Rows:
         return self._method(call, value) if nodes.method(call) else _new()
 
     def _method(self, call: cst.Call, first: Value) -> Value:
-        name, owner = nodes.method(call), self[nodes.receiver(call)]
+        name, owner = nodes.method(call), self[nodes.owner(call)]
         if name in ("transform", "fit_transform", "fit_predict") and owner.kind != "groups":
-            made = constructor(self._block, nodes.receiver(call))
+            made = constructor(self._block, nodes.owner(call))
             if calls(self._script, made, "gives_arrays"):
                 is_array = self._gives_arrays and not calls(self._script, made, "passes_on")
                 return first._replace(kind="array" if is_array else "unknown")
@@ -311,5 +311,5 @@ def _keeps_first_axis(call: cst.Call) -> bool:
     """Whether a reshape is to one column, or states the number of rows first."""
     given = nodes.positional(call)
     sizes = [nodes.spelling(each) for each in (nodes.elements(given[0]) if given else []) or given]
-    owner = nodes.spelling(nodes.receiver(call))
+    owner = nodes.spelling(nodes.owner(call))
     return sizes == ["-1", "1"] or sizes[:1] in ([f"len({owner})"], [f"{owner}.shape[0]"])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.libraries import calls
 from flake8_adaptivity.fixes.leaks.rows import Rows

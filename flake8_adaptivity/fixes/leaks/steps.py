@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
 from flake8_adaptivity.fixes.leaks.editing import require
 from flake8_adaptivity.fixes.leaks.libraries import calls, entry, members, table
@@ -35,7 +35,7 @@ class Grouping(NamedTuple):
 
 
 def by_group(call: cst.Call) -> Grouping | None:
-    selected = nodes.receiver(call) if nodes.method(call) == "transform" else None
+    selected = nodes.owner(call) if nodes.method(call) == "transform" else None
     if not isinstance(selected, cst.Subscript) or len(call.args) != 1:
         return None
     match selected.value, selected.slice[0].slice, nodes.literal(call.args[0].value):
@@ -62,9 +62,9 @@ def step_of(block: Block, call: cst.Call) -> Step | None:
     if entry(script, call, "classes"):
         return Step("function", call, (given[0],)) if len(call.args) == len(given) == 1 else None
     if name in members("statistic") and not calls(script, call, "harmless"):
-        column = nodes.receiver(call)
+        column = nodes.owner(call)
         while isinstance(column, cst.Call) and nodes.method(column) in members("tally"):
-            column = nodes.receiver(column)
+            column = nodes.owner(column)
         axis = nodes.argument(call, "axis", 1 if name in ("quantile", "corr") else 0)
         return Step("statistic", call, (column,)) if _is_down(axis) else None
     if grouping := by_group(call):
@@ -81,7 +81,7 @@ def step_of(block: Block, call: cst.Call) -> Step | None:
         return None
     if name in members("resample"):
         return Step("resample", call, data)
-    if name in table("applies") and is_transformer(block, nodes.receiver(call)):
+    if name in table("applies") and is_transformer(block, nodes.owner(call)):
         return Step("transform", call, data)
     return None
 
@@ -114,7 +114,7 @@ def constructor(block: Block, owner: cst.BaseExpression) -> cst.Call | None:
         if isinstance(owner, cst.Call):
             if nodes.method(owner) not in ("fit", "set_output", "set_params"):
                 return owner
-            owner = nodes.receiver(owner)
+            owner = nodes.owner(owner)
     return None
 
 
@@ -139,9 +139,7 @@ def changes_for_unseen_rows(block: Block, step: Step) -> nodes.Changes:
         not any(nodes.method(call) == "pop" for each in step.data for call in nodes.calls_in(each))
     )
     require(not _needs_all_rows(block, step))
-    made = (
-        constructor(block, nodes.receiver(step.call)) if step.kind in ("fit", "transform") else None
-    )
+    made = constructor(block, nodes.owner(step.call)) if step.kind in ("fit", "transform") else None
     changes: nodes.Changes = {}
     for call in _parts(block, made) if made else ():
         options = entry(block.script, call, "unseen")

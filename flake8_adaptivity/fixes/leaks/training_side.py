@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.leaks import nodes
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.leaks.block import Block
-from flake8_adaptivity.fixes.leaks.editing import Edit, Unsafe, require
+from flake8_adaptivity.fixes.leaks.editing import Edit, require
 from flake8_adaptivity.fixes.leaks.rows import Rows
 from flake8_adaptivity.fixes.leaks.splits import Split, splits_in, trains_on_test_rows
 from flake8_adaptivity.fixes.leaks.steps import (
@@ -17,7 +17,7 @@ from flake8_adaptivity.fixes.leaks.steps import (
     is_kept_by,
     steps_in,
 )
-from flake8_adaptivity.fixes.script import Proposal, Script
+from flake8_adaptivity.fixes.script import Proposal, Script, Unsafe
 
 
 def given_training_side(
@@ -68,7 +68,7 @@ def _proposal(block: Block, rows: Rows, split: Split, steps: list[Step]) -> Prop
         if step.kind == "transform":  # What it was given still comes out.
             require(len(steps) == 1 and at > split.at)
             fit = cst.Attribute(
-                nodes.changed(nodes.receiver(step.call), edit.changes), cst.Name("fit")
+                nodes.changed(nodes.owner(step.call), edit.changes), cst.Name("fit")
             )
             fitted = nodes.changed(step.call, edit.changes).with_changes(func=fit)
             edit.changes[step.call] = applied(step, fitted, step.data[0])

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.loader import Loader, arguments, calls_in, definition, origins
-from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 
@@ -56,9 +58,9 @@ def split_dataset(flow: Flow, edits: Edits, dataset: str, at: Node) -> Parts:
 def _is_a_series(flow: Flow) -> bool:
     """Whether rows follow each other in time, so that the last ones must validate."""
     for call in flow.find(flow.script.module, cst.Call):
-        keeps_order = trees.is_name(trees.keyword(call, "shuffle"), "False")
+        keeps_order = nodes.is_name(nodes.argument(call, "shuffle"), "False")
         is_cut = keeps_order and libraries.calls(call, "split")
-        if is_cut or vocabulary.OVER_TIME.match(trees.callee(call)):
+        if is_cut or vocabulary.OVER_TIME.match(nodes.callee(call)):
             return True
     return any(_is_a_window(flow, each) for each in flow.find(flow.script.module, cst.Slice))
 
@@ -98,7 +100,7 @@ def _is_stream(flow: Flow, dataset: Node) -> bool:
     for call in (each for each in origins(flow, dataset) if isinstance(each, cst.Call)):
         made = definition(flow, call.func)
         bases = made.bases if isinstance(made, cst.ClassDef) else ()
-        kinds = {trees.callee(call), *(flow.script.code(e.value).split(".")[-1] for e in bases)}
+        kinds = {nodes.callee(call), *(flow.script.code(e.value).split(".")[-1] for e in bases)}
         if kinds.intersection(libraries.listed("calls", "stream")):
             return True
     return False
@@ -125,7 +127,7 @@ def _at_the_source(train: Loader, test: Loader, name: str, edits: Edits, user: N
     for read in {read for each in sources for read in flow.readers(each)} - {dataset}:
         call = flow.parents[flow.parents[read]]
         is_later = flow.scope_of(read) is flow.scope_of(at) and flow.start(read) > flow.start(at)
-        if is_later and (trees.callee(call) == "len" or libraries.calls(call, "loader")):
+        if is_later and (nodes.callee(call) == "len" or libraries.calls(call, "loader")):
             if libraries.calls(call, "loader") and _has_sampler(call):
                 raise Unsafe(f"another loader picks rows of {whole}")
             edits.rename(read, parts.training)
@@ -180,7 +182,7 @@ def _like(loader: Loader) -> dict[str, str]:
     if loader.picks_rows() and "batch_sampler" in keys:
         raise Unsafe(f"the size of a batch of {loader.name} is not known")
     found = {key: f"{loader.name}.{key}" for key in keys if key not in unlike}
-    shuffles = any(not trees.is_name(e["shuffle"], "False") for e in given if "shuffle" in e)
+    shuffles = any(not nodes.is_name(e["shuffle"], "False") for e in given if "shuffle" in e)
     return found | ({"shuffle": "True"} if shuffles or "**" in keys else {})
 
 
@@ -206,7 +208,7 @@ def _plain_rows(
     """
     flow = train.flow
     own, wanted = _transforms(train), _transforms(test)
-    if {trees.callee(e) for e in _builders(train)} == {trees.callee(e) for e in _builders(test)}:
+    if {nodes.callee(e) for e in _builders(train)} == {nodes.callee(e) for e in _builders(test)}:
         wanted.setdefault("transform", {"None"})
     is_looked_up = not train.call and any(e.endswith("]") for e in own.get("transform", ()))
     keys = [key for key in own if is_looked_up or len(own[key] | wanted.get(key, set())) > 1]
@@ -236,7 +238,7 @@ def _builders(loader: Loader) -> list[cst.Call]:
             )
             if isinstance(dataset, cst.Subscript):
                 calls = [e for each in origins(flow, dataset) for e in calls_in(each)]
-                values = [each for each in calls if trees.keyword(each, "transform")]
+                values = [each for each in calls if nodes.argument(each, "transform")]
             found += [each for each in values or [dataset] if isinstance(each, cst.Call)]
     for each in loader.bindings if not found else ():
         helper = definition(flow, each.value.func) if isinstance(each.value, cst.Call) else None
@@ -248,7 +250,7 @@ def _transforms(loader: Loader) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     for call in _builders(loader):
         for key in libraries.listed("keywords", "transforms"):
-            if value := trees.keyword(call, key):
+            if value := nodes.argument(call, key):
                 found.setdefault(key, set()).add(loader.flow.script.code(value))
     return found
 
@@ -257,7 +259,7 @@ def _is_unwrapped(loader: Loader) -> bool:
     """Whether its data set is surely the one that was given the transform."""
     builders = _builders(loader)
     if all(each in loader.flow.parents for each in builders):
-        return all(trees.keyword(each, "transform") for each in builders)
+        return all(nodes.argument(each, "transform") for each in builders)
     return not any(libraries.calls(each, "split", "wraps") for each in builders)
 
 

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.region import Region
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 
@@ -59,9 +61,9 @@ def _only_steers(region: Region, pick: Sequence[Node], models: list[str]) -> boo
     """Whether the scores are compared by an object that is not given the model."""
     inner = [each for each in pick if each in region]
     call = inner[-1].value if inner and isinstance(inner[-1], cst.Expr) else [None, *inner][-1]
-    if not isinstance(call, cst.Call) or trees.callee(call) in ("max", "min"):
+    if not isinstance(call, cst.Call) or nodes.callee(call) in ("max", "min"):
         return False
-    return not any(trees.is_name(each.value, *models) for each in call.args)
+    return not any(nodes.is_name(each.value, *models) for each in call.args)
 
 
 def _calls(region: Region) -> list[cst.Call]:
@@ -70,7 +72,7 @@ def _calls(region: Region) -> list[cst.Call]:
 
 def is_model(flow: Flow, name: str) -> bool:
     calls = flow.find(flow.script.module, cst.Call)
-    on_it = (each for each in calls if trees.is_name(trees.receiver(each), name))
+    on_it = (each for each in calls if nodes.is_name(nodes.receiver(each), name))
     is_bound = any(e.name == name and e.kind != "definition" for e in flow.bindings)
     is_said = libraries.says(names.words_of(name)[-1] if names.words_of(name) else "", "model")
     return is_bound and (is_said or any(libraries.calls(each, "on_model") for each in on_it))
@@ -99,11 +101,11 @@ def _best(region: Region, pick: Node, edits: Edits) -> _Best | None:
                 return _Best(flow.statements_around(each.step)[0], "", holder)
     block = flow.block_of(flow.statements_around(step)[0])
     for each in (e for line in block for e in flow.made.get(trees.first_step(line), ())):
-        given = trees.positional(each.value) if isinstance(each.value, cst.Call) else []
+        given = nodes.positional(each.value) if isinstance(each.value, cst.Call) else []
         holders = [e for e in given if isinstance(e, cst.Name) and e.value == each.name]
-        if trees.callee(each.value) in ("max", "min") and len(given) == 2 and len(holders) == 1:
+        if nodes.callee(each.value) in ("max", "min") and len(given) == 2 and len(holders) == 1:
             score = edits.code(next(e for e in given if e is not holders[0]))
-            sign = ">" if trees.callee(each.value) == "max" else "<"
+            sign = ">" if nodes.callee(each.value) == "max" else "<"
             condition = f"{score} {sign} {edits.code(holders[0])}"
             return _Best(flow.statements_around(each.step)[0], condition, holders[0], True)
     return None
@@ -119,24 +121,24 @@ def _best_collected(region: Region, step: Node, edits: Edits) -> _Best | None:
     """The best of a list or a dictionary of bare scores is taken after the region."""
     flow = region.flow
     for call in flow.in_step(step, cst.Call):
-        which = trees.callee(call).removeprefix("arg")
-        holder = trees.base_name(next(iter(trees.positional(call)), None))
+        which = nodes.callee(call).removeprefix("arg")
+        holder = nodes.base_name(next(iter(nodes.positional(call)), None))
         changes = [e for e in flow.sources(holder) if e.kind == "change"] if holder else []
         if which not in ("max", "min") or holder is None or len(changes) != 1:
             continue
         change, scores = changes[0], edits.code(holder)
-        key, target = trees.keyword(call, "key"), flow.parents[changes[0].node]
-        index = trees.index_of(target)
+        key, target = nodes.argument(call, "key"), flow.parents[changes[0].node]
+        index = nodes.index_of(target)
         if isinstance(index, cst.Index) and isinstance(flow.parents[target], cst.AssignTarget):
             value, condition = change.value, f"{which}({scores}, key={scores}.get) == "
             condition += edits.code(index.value)
             is_bare = flow.script.code(call.args[0].value) == f"{holder.value}.values()"
             is_bare |= key is not None and flow.script.code(key) == f"{holder.value}.get"
-        elif isinstance(change.value, cst.Call) and trees.callee(change.value) == "append":
+        elif isinstance(change.value, cst.Call) and nodes.callee(change.value) == "append":
             value = change.value.args[0].value
             condition = f"{scores}.index({which}({scores})) == len({scores}) - 1"
             is_bare = key is None and call.args[0].value is holder
-            is_bare &= trees.receiver(change.value) is change.node
+            is_bare &= nodes.receiver(change.value) is change.node
         else:
             continue
         if is_bare and not isinstance(value, cst.Tuple | cst.List | cst.Dict):
@@ -149,7 +151,7 @@ def _kept_already(region: Region, statement: Node, model: str, edits: Edits) -> 
     flow = region.flow
     for step in (trees.first_step(each) for each in flow.block_of(statement)):
         call = getattr(step, "value", None)
-        given = trees.positional(call) if isinstance(call, cst.Call) else []
+        given = nodes.positional(call) if isinstance(call, cst.Call) else []
         is_saved = libraries.calls(call, "saves") and len(given) == 2
         key = _key_of_weights(region, given[0], model) if is_saved else None
         if key is not None and _is_fixed(region, given[1]):
@@ -181,7 +183,7 @@ def _key_of_weights(region: Region, saved: Node, model: str) -> str | None:
     flow = region.flow
     sources = flow.sources(saved) if isinstance(saved, cst.Name) else ()
     value = next(iter(sources)).value if len(sources) == 1 else saved
-    if libraries.calls(value, "weights") and trees.is_name(trees.receiver(value), model):
+    if libraries.calls(value, "weights") and nodes.is_name(nodes.receiver(value), model):
         return ""
     for each in value.elements if isinstance(value, cst.Dict) else ():
         if isinstance(each, cst.DictElement) and _key_of_weights(region, each.value, model) == "":

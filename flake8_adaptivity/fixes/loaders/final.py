@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import chosen, libraries, rescoring
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.loaders.relabelling import Results
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 Route = Sequence[Node]
 
@@ -39,7 +40,7 @@ def _search(region: Region) -> cst.Call | None:
     if not handed and not any(isinstance(a, cst.Lambda) for e in mentions for a in flow.outward(e)):
         return None
     call = flow.parents[handed[0]] if len(mentions) == 1 == len(handed) else None
-    is_known = libraries.calls(call, "searches") and isinstance(trees.receiver(call), cst.Name)
+    is_known = libraries.calls(call, "searches") and isinstance(nodes.receiver(call), cst.Name)
     if not is_known or not isinstance(call, cst.Call):
         raise Unsafe("the test set would be scored for each candidate")
     return call
@@ -55,7 +56,7 @@ def _run_again(region: Region, search: cst.Call, edits: Edits) -> str:
     flag, tight = edits.new_name("final", "is_final"), cst.SimpleWhitespace("")
     added = cst.Param(cst.Name(flag), None, cst.AssignEqual(tight, tight), cst.Name("False"))
     edits.change(given, params=[*given.params, added])
-    trial = libraries.code("best_trial", study=flow.script.code(trees.receiver(search) or search))
+    trial = libraries.code("best_trial", study=flow.script.code(nodes.receiver(search) or search))
     edits.after(flow.statements_around(search)[0], f"{objective.name.value}({trial}, {flag}=True)")
     return flag
 
@@ -75,7 +76,7 @@ def _place(region: Region, used: set[str]) -> tuple[Node, bool]:
         rebound = [each for each in made if each.name in used]
         is_kept = all(_is_from(flow, each.value, inside) for each in rebound)
         leaves = any(isinstance(step, cst.Return | cst.Raise | cst.Del) for step in steps)
-        leaves |= any(trees.callee(each) in ("exit", "quit") for each in calls)
+        leaves |= any(nodes.callee(each) in ("exit", "quit") for each in calls)
         trains = any(e.value == loader.name for e in reads for loader in region.others)
         if leaves or trains or not is_kept or any(libraries.calls(e, "trains") for e in calls):
             break

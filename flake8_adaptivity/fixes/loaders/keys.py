@@ -7,12 +7,13 @@ from typing import Any
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.loader import is_loader
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 
@@ -59,7 +60,7 @@ def _text(node: Node | None) -> str | None:
 
 
 def _key(node: Node) -> str | None:
-    index = trees.index_of(node)
+    index = nodes.index_of(node)
     return _text(index.value) if isinstance(index, cst.Index) else None
 
 
@@ -126,7 +127,7 @@ class _Namer(cst.CSTTransformer):
 
     def leave_Subscript(self, original_node: Any, updated_node: Any) -> Any:
         key, table = _key(updated_node), original_node.value
-        if not trees.is_name(table, self.table):
+        if not nodes.is_name(table, self.table):
             is_size = key and isinstance(table, cst.Name) and self._has_sizes(table)
             if not (key and is_size and names.role_in(key)):
                 return updated_node
@@ -158,7 +159,7 @@ class _Namer(cst.CSTTransformer):
             else:
                 return False
         counted = [
-            e.args[0].value for e in values if isinstance(e, cst.Call) and trees.callee(e) == "len"
+            e.args[0].value for e in values if isinstance(e, cst.Call) and nodes.callee(e) == "len"
         ]
         codes = [flow.script.code(each) for each in counted]
         are_rows = all(e.endswith(".dataset") or "loader" not in e.lower() for e in codes)
@@ -177,16 +178,16 @@ class _Namer(cst.CSTTransformer):
         """`True and a` is `a`. As a condition, so is `a and True`."""
         left, right = updated_node.left, updated_node.right
         neutral = "True" if isinstance(updated_node.operator, cst.And) else "False"
-        if trees.is_name(left, "True", "False"):
+        if nodes.is_name(left, "True", "False"):
             return right if left.value == neutral else left
         is_condition = isinstance(self.flow.parents[original_node], cst.If)
-        if is_condition and trees.is_name(right, neutral):
+        if is_condition and nodes.is_name(right, neutral):
             return left
         return updated_node
 
     def leave_If(self, original_node: Any, updated_node: Any) -> Any:
         test, other = updated_node.test, updated_node.orelse
-        if not self._phase or not trees.is_name(test, "True", "False"):
+        if not self._phase or not nodes.is_name(test, "True", "False"):
             return updated_node
         taken = updated_node if test.value == "True" else other
         if isinstance(self.flow.parents[original_node], cst.If):

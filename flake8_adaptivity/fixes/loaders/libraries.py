@@ -1,38 +1,28 @@
 """Read `models/fixes/loaders.toml`, and spell what it names as a script can."""
 
-import tomllib
-from functools import cache
-from importlib.resources import files
-from typing import Any
-
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.knowledge import tables_of
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.trees import Node, Tree
 from flake8_adaptivity.holdouts import names
 
 
-@cache
-def _tables() -> dict[str, Any]:
-    path = files("flake8_adaptivity.models") / "fixes/loaders.toml"
-    return tomllib.loads(path.read_text("utf-8"))
-
-
 def listed(table: str, group: str) -> list[str]:
-    return list(_tables()[table][group])
+    return list(tables_of("loaders")[table][group])
 
 
 def calls(node: Node | None, *groups: str) -> bool:
-    return any(trees.callee(node) in _tables()["calls"][group] for group in groups)
+    return any(nodes.callee(node) in tables_of("loaders")["calls"][group] for group in groups)
 
 
 def says(name: str, group: str) -> bool:
-    return not set(names.words_of(name)).isdisjoint(_tables()["words"][group])
+    return not set(names.words_of(name)).isdisjoint(tables_of("loaders")["words"][group])
 
 
 def code(template: str, **parts: str) -> str:
-    return str(_tables()["code"][template]).format(**parts)
+    return str(tables_of("loaders")["code"][template]).format(**parts)
 
 
 def module(tree: Tree, edits: Edits, name: str, at: Node) -> str:
@@ -61,7 +51,7 @@ def member(tree: Tree, edits: Edits, name: str, at: Node) -> str:
             return alias.evaluated_alias or name
     visible = {(e.evaluated_alias or e.evaluated_name).split(".")[0] for e in _imports(tree, at)}
     for each in tree.find(tree.script.module, cst.Attribute):
-        base = trees.base_name(each)
+        base = nodes.base_name(each)
         if base and base.value in visible and tree.script.qualified_names(each.value) == {home}:
             return f"{tree.script.code(each.value)}.{name}"
     if tree.script.is_taken(name):

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Loader:
         given = (arguments(call) for call in self.makers())
         picking = ("*", "**", *libraries.listed("keywords", "picks_rows"))
         return any(
-            key in each and not trees.is_name(each[key], "None") and not self._is_plain(each[key])
+            key in each and not nodes.is_name(each[key], "None") and not self._is_plain(each[key])
             for each in given
             for key in picking
         )
@@ -65,7 +66,7 @@ class Loader:
 def is_loader(flow: Flow, read: cst.Name) -> bool:
     sources = [each for each in flow.sources(read) if each.kind in ("assignment", "parameter")]
     is_made = any(libraries.calls(each.value, "loader") for each in sources)
-    is_count = any(trees.callee(each.value) == "len" for each in sources)
+    is_count = any(nodes.callee(each.value) == "len" for each in sources)
     return is_made or (bool(sources) and not is_count and libraries.says(read.value, "loader"))
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import (
     carving,
     final,
@@ -17,12 +18,11 @@ from flake8_adaptivity.fixes.loaders import (
 )
 from flake8_adaptivity.fixes.loaders.loader import Loader
 from flake8_adaptivity.fixes.loaders.region import Region
-from flake8_adaptivity.fixes.script import Proposal, Script
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.script import Proposal, Script, Unsafe
 from flake8_adaptivity.fixes.steering.arrays import flow_of
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.results import Finding, Location, Steering
 
 _log = logging.getLogger(__name__)
@@ -82,9 +82,9 @@ def _proposal(region: Region, steering: Steering, route: list[Node]) -> Proposal
 
 def _is_a_prediction(pick: Node) -> bool:
     """Whether it takes the best class of each row, and no candidate."""
-    if not isinstance(pick, cst.Call) or trees.receiver(pick) is None:
+    if not isinstance(pick, cst.Call) or nodes.receiver(pick) is None:
         return False
-    axes = [*trees.positional(pick)[-1:], trees.keyword(pick, "dim"), trees.keyword(pick, "axis")]
+    axes = [*nodes.positional(pick)[-1:], nodes.argument(pick, "dim"), nodes.argument(pick, "axis")]
     return any(isinstance(each, cst.Integer | cst.UnaryOperation) for each in axes)
 
 

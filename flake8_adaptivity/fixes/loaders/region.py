@@ -7,10 +7,11 @@ import libcst as cst
 
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.loader import Loader, arguments, is_loader, origins
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
 from flake8_adaptivity.fixes.steering.rows import Rows
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 

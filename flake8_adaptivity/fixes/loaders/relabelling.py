@@ -5,13 +5,15 @@ from collections.abc import Collection
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.region import Region
-from flake8_adaptivity.fixes.steering import labels, naming, trees
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import labels, naming
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.labels import Basis
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 VALIDATION, _TEST = frozenset(["validation"]), frozenset(["test"])
 _STATED_ROWS = re.compile(r"(?i)\b\d[\d,]{2,} (?=validation)")
@@ -76,7 +78,7 @@ def relabel(results: Results, edits: Edits) -> None:
                 edits.changes[text]["value"] = short
     for call in (each for step in steps for each in flow.in_step(step, cst.Call)):
         keywords = [each.keyword.value for each in call.args if each.keyword]
-        if trees.callee(call) == "format" and any(map(naming.says_test, keywords)):
+        if nodes.callee(call) == "format" and any(map(naming.says_test, keywords)):
             raise Unsafe("a field of a format string says test")
 
 
@@ -106,8 +108,8 @@ def _headings(region: Region) -> list[Node]:
         step
         for step in flow.steps
         if isinstance(step, cst.Expr) and flow.start(step) < flow.start(region.statement)
-        if flow.scope_of(step) is region.home and trees.receiver(step.value)
-        if (log := trees.base_name(step.value)) and log.value in written
+        if flow.scope_of(step) is region.home and nodes.receiver(step.value)
+        if (log := nodes.base_name(step.value)) and log.value in written
         if not any(region.rows.holding(read, "test") for read in flow.reads[step])
         if any(libraries.says(each.value, "metric") for each in _texts(region, step))
     ]

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import chosen, libraries
 from flake8_adaptivity.fixes.loaders.region import Region
 from flake8_adaptivity.fixes.loaders.relabelling import VALIDATION, Results
 from flake8_adaptivity.fixes.loaders.slicing import Slice, sets_evaluation_mode
-from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 _SAYS_VALIDATION = re.compile(r"(?i)(?<![a-z.])val(id(ation|ating)?)?(?![a-z])")
@@ -179,7 +181,7 @@ def _slice(results: Results, outer: Node, query: Node) -> Slice:
 def _is_whole(flow: Flow, read: cst.Name) -> bool:
     """Not a count of its rows, or another summary."""
     parent = flow.parents[read]
-    is_passed = isinstance(parent, cst.Arg) and trees.callee(flow.parents[parent]) != "len"
+    is_passed = isinstance(parent, cst.Arg) and nodes.callee(flow.parents[parent]) != "len"
     is_data = libraries.says(read.value, "loader") or not names.role_in(read.value)
     return (is_passed and is_data) or isinstance(parent, cst.For | cst.CompFor)
 
@@ -200,7 +202,7 @@ def _scored(part: Slice, edits: Edits) -> list[str]:
     if shown:
         return [*part.code(spelled), f"print({', '.join(shown)})"]
     calls = [call for each in part.kept for call in flow.find(each, cst.Call)]
-    if not any(vocabulary.PRINTS.match(trees.callee(each)) for each in calls):
+    if not any(vocabulary.PRINTS.match(nodes.callee(each)) for each in calls):
         raise Unsafe("it is not clear what the score is")
     return ['print("Test set:")', *part.code(spelled)]
 

@@ -5,10 +5,12 @@ from typing import Any
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 
@@ -76,7 +78,7 @@ class Slice:
 
     def _wraps_loader(self, read: cst.Name) -> bool:
         return any(
-            trees.callee(each.value) != "len" and any(e in self.loaders for e in reads)
+            nodes.callee(each.value) != "len" and any(e in self.loaders for e in reads)
             for each in self.flow.sources(read)
             if each.kind == "assignment" and (reads := self.flow.reads[each.step])
         )
@@ -129,7 +131,7 @@ class Slice:
         """The metric objects that it updates and that each round resets, with that call."""
         changed = set().union(*(self._made(each, "change") for each in self.kept))
         calls = (e for e in self.flow.find(self.outer, cst.Call) if libraries.calls(e, "resets"))
-        found = {self.flow.script.code(trees.receiver(each) or each): each for each in calls}
+        found = {self.flow.script.code(nodes.receiver(each) or each): each for each in calls}
         return {name: call for name, call in found.items() if name in changed}
 
     def results(self) -> list[tuple[str, Node]]:
@@ -184,7 +186,7 @@ class Slice:
         """The statement that prints the score as a test score, if it says nothing else."""
         for statement in self.left:
             step = trees.first_step(statement)
-            if isinstance(step, cst.Expr) and vocabulary.PRINTS.match(trees.callee(step.value)):
+            if isinstance(step, cst.Expr) and vocabulary.PRINTS.match(nodes.callee(step.value)):
                 read = {each.value for each in self.reads(statement)}
                 is_own = read & self.bound and not read & self._state - self.bound
                 said = {names.role_in(e) for e in names.words_of(self.flow.script.code(step))}
@@ -215,7 +217,7 @@ class Slice:
 def sets_evaluation_mode(call: Node) -> bool:
     """As `model.eval()` and `model.train(False)` do."""
     given = [each.value for each in call.args] if isinstance(call, cst.Call) else []
-    is_off = libraries.calls(call, "on_model") and any(trees.is_name(e, "False") for e in given)
+    is_off = libraries.calls(call, "on_model") and any(nodes.is_name(e, "False") for e in given)
     return is_off or libraries.calls(call, "evaluation_mode")
 
 

@@ -7,10 +7,11 @@ import libcst as cst
 from flake8_adaptivity.fixes.loaders import rescoring
 from flake8_adaptivity.fixes.loaders.loader import Loader
 from flake8_adaptivity.fixes.loaders.region import Region
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import labels, trees
 from flake8_adaptivity.fixes.steering.edits import Edits, code_with
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 
 def swap(

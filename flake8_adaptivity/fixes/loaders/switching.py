@@ -2,13 +2,15 @@
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import libraries
 from flake8_adaptivity.fixes.loaders.loader import definition
 from flake8_adaptivity.fixes.loaders.region import Region
-from flake8_adaptivity.fixes.steering import naming, trees
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 # A smaller divisor is taken for a percentage or an interval, and a larger one for a count of rows.
@@ -82,7 +84,7 @@ def _has_rows(region: Region, read: cst.Name, role: str) -> bool:
     """Not what is merely made from them, such as a list of classes."""
     loader = region.test if role == "test" else region.train
     said = names.data_named(read.value)
-    is_own = read.value == loader.name or trees.is_name(loader.dataset, read.value)
+    is_own = read.value == loader.name or nodes.is_name(loader.dataset, read.value)
     return is_own or bool(said and said[0] == role and region.rows.holding(read, role))
 
 
@@ -143,12 +145,12 @@ def _check_callee(flow: Flow, read: cst.Name) -> None:
         return
     pending, says_test = [definition(flow, call.func)], False
     if pending == [None]:
-        says_test = naming.says_test(trees.callee(call))
-        pending = [each for each in flow.functions if each.name.value == trees.callee(call)]
+        says_test = naming.says_test(nodes.callee(call))
+        pending = [each for each in flow.functions if each.name.value == nodes.callee(call)]
     for node in pending:
         is_docstring = isinstance(node, cst.Expr) and isinstance(node.value, cst.BaseString)
         pending += node.children if node and not is_docstring else []
         if isinstance(node, cst.SimpleString | cst.FormattedStringText):
             says_test |= bool(naming.test_words(node.value))
     if says_test:
-        raise Unsafe(f"{trees.callee(call)} would call the validation data its test data")
+        raise Unsafe(f"{nodes.callee(call)} would call the validation data its test data")

@@ -6,13 +6,14 @@ from functools import lru_cache
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.script import Proposal, Script
-from flake8_adaptivity.fixes.steering import final, labels, naming, trees, validation, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Proposal, Script, Unsafe
+from flake8_adaptivity.fixes.steering import final, labels, naming, validation, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.rows import Rows
 from flake8_adaptivity.fixes.steering.scoring import Scoring, scoring_from, switch
-from flake8_adaptivity.fixes.steering.trees import Node, Scope, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node, Scope
 from flake8_adaptivity.results import Finding, Location, Score
 
 _log = logging.getLogger(__name__)
@@ -79,8 +80,8 @@ class _Case:
             if self._in(home, score.calls) is None:
                 raise Unsafe("the scores are taken in several functions")
             asked = self.route(score.calls)[-1]
-            is_bare = isinstance(asked, cst.Call) and not asked.args and trees.receiver(asked)
-            if is_bare and vocabulary.TRAINS.match(trees.callee(asked)):
+            is_bare = isinstance(asked, cst.Call) and not asked.args and nodes.receiver(asked)
+            if is_bare and vocabulary.TRAINS.match(nodes.callee(asked)):
                 raise Unsafe("the trainer holds the data, and a copy would leave it untrained")
             foreign = [each for each in score.calls if self._node(each) is None]
             if any(naming.test_words(each.text) for each in foreign):
@@ -91,8 +92,8 @@ class _Case:
         outer = [each for each in route if flow.scope_of(each) is not home][:1]
         is_decided_outside = any(self._in(home, each) is None for each in self.steering.picks)
         inner = next(each for each in route if flow.scope_of(each) is home)
-        is_whole = flow.loops_around(inner) or vocabulary.TRAINS.match(trees.callee(inner))
-        splits = any(vocabulary.SPLITS.match(trees.callee(e)) for e in flow.find(home, cst.Call))
+        is_whole = flow.loops_around(inner) or vocabulary.TRAINS.match(nodes.callee(inner))
+        splits = any(vocabulary.SPLITS.match(nodes.callee(e)) for e in flow.find(home, cst.Call))
         if outer and (is_decided_outside or not is_whole) and not self._has_own_data(home, splits):
             raise Unsafe("the split would be made for each candidate")
 
@@ -100,12 +101,12 @@ class _Case:
         """Whether it loads or splits the data itself, and gets the same rows each time."""
         flow = self.flow
         for call in flow.find(home, cst.Call) if splits else ():
-            if vocabulary.SPLITS.match(trees.callee(call)):
-                seed = trees.keyword(call, "random_state")
+            if vocabulary.SPLITS.match(nodes.callee(call)):
+                seed = nodes.argument(call, "random_state")
                 sources = flow.sources(seed) if isinstance(seed, cst.Name) else ()
                 values = [each.value for each in sources] or [seed]
                 is_seeded = all(isinstance(each, cst.Integer) for each in values)
-                if not is_seeded and not trees.is_name(trees.keyword(call, "shuffle"), "False"):
+                if not is_seeded and not nodes.is_name(nodes.argument(call, "shuffle"), "False"):
                     return False
         roots = self.rows.roots(e for e in flow.bindings if "test" in self.rows.roles([e]))
         return any(flow.owner(each) is home and each.kind != "parameter" for each in roots)
@@ -119,7 +120,7 @@ class _Case:
             assert node is not None
             found.append(flow.step_of(node))
             found += self._curves_behind(found[-1])
-            if vocabulary.TRAINS.match(trees.callee(self.route(score.calls)[-1])):
+            if vocabulary.TRAINS.match(nodes.callee(self.route(score.calls)[-1])):
                 continue
             taken = None
             for loop in flow.loops_around(node):
@@ -140,7 +141,7 @@ class _Case:
         """A threshold is picked from the scores of a curve, which is asked where it is picked."""
         flow, steps, found = self.flow, [step], []
         for each in steps:
-            if any(vocabulary.CURVES.match(trees.callee(e)) for e in flow.in_step(each, cst.Call)):
+            if any(vocabulary.CURVES.match(nodes.callee(e)) for e in flow.in_step(each, cst.Call)):
                 found.append(each)
             elif not any(self.rows.holding(read, "test") for read in flow.reads[each]):
                 made = [e for read in flow.reads[each] for e in flow.sources(read)]
@@ -197,7 +198,7 @@ class _Case:
             if each not in group and changed.isdisjoint(map(flow.step_of, self.route(each.calls)))
         ]
         fits = list(dict.fromkeys(self._in(home, each.calls) for each in group))
-        if len(fits) > 1 and all(vocabulary.TRAINS.match(trees.callee(each)) for each in fits):
+        if len(fits) > 1 and all(vocabulary.TRAINS.match(nodes.callee(each)) for each in fits):
             for each in fits:
                 if each and not self._is_used_on_test_data(each, changed):
                     final.add(scoring, [[each]], [], edits)

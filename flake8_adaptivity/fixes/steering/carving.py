@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import naming, splitting, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.rows import Rows, split_of
 from flake8_adaptivity.fixes.steering.scoring import Scoring
 from flake8_adaptivity.fixes.steering.training import Training, partners, training_after
-from flake8_adaptivity.fixes.steering.trees import Unsafe
 from flake8_adaptivity.holdouts import names
 
 
@@ -61,7 +62,7 @@ def _check_splittable(rows: Rows, held: Iterable[Binding], variables: int) -> No
     """One variable alone may be anything, unless it is known to be a table."""
     for each in rows.lineage(held):
         value = each.value if each.kind != "change" else None
-        name = trees.callee(value)
+        name = nodes.callee(value)
         is_class = name[:1].isupper() and not vocabulary.FRAME_LOADS.match(name)
         is_length = isinstance(value, cst.Subscript | cst.Attribute) and _is_length(value)
         is_own = each in held or bool(rows.parents(each))
@@ -89,7 +90,7 @@ def _check_alike(rows: Rows, test: frozenset[Binding], train: frozenset[Binding]
 
 def _copying(rows: Rows, held: Iterable[Binding]) -> set[str]:
     values = [each.value for each in rows.lineage(held) if each.value and rows.parents(each)]
-    called = {trees.callee(call) for value in values for call in rows.flow.find(value, cst.Call)}
+    called = {nodes.callee(call) for value in values for call in rows.flow.find(value, cst.Call)}
     return set(filter(vocabulary.COPIES_ROWS.match, called))
 
 
@@ -112,7 +113,7 @@ def _check_keywords(rows: Rows, call: cst.Call) -> None:
     for each in call.args:
         name = each.keyword.value if each.keyword else ""
         is_unaligned = vocabulary.ALIGNED.match(name) and "train" not in rows.roles_in(each.value)
-        if (is_unaligned and not trees.is_name(each.value, "None")) or vocabulary.GROUPS.match(
+        if (is_unaligned and not nodes.is_name(each.value, "None")) or vocabulary.GROUPS.match(
             name
         ):
             raise Unsafe(f"{name}= would not line up with the training data")
@@ -120,8 +121,8 @@ def _check_keywords(rows: Rows, call: cst.Call) -> None:
 
 def _check_stated_rows(rows: Rows, call: cst.Call) -> None:
     """As in `x_train.reshape(60000, 784)`."""
-    if trees.callee(call) in ("reshape", "view") and rows.roles_in(call):
-        sizes = trees.positional(call)[0 if rows.roles_in(trees.receiver(call)) else 1 :]
+    if nodes.callee(call) in ("reshape", "view") and rows.roles_in(call):
+        sizes = nodes.positional(call)[0 if rows.roles_in(nodes.receiver(call)) else 1 :]
         first = sizes[0].elements[0].value if sizes and isinstance(sizes[0], cst.Tuple) else None
         size = first or next(iter(sizes), None)
         if isinstance(size, cst.Integer | cst.Name) and not rows.roles_in(size):
@@ -156,7 +157,7 @@ def _can_stand_aside(scoring: Scoring, training: Training) -> bool:
         calls = [
             e for run_step in flow.steps_run_by([step]) for e in flow.in_step(run_step, cst.Call)
         ]
-        is_refit = any(vocabulary.TRAINS.match(trees.callee(each)) for each in calls)
+        is_refit = any(vocabulary.TRAINS.match(nodes.callee(each)) for each in calls)
         takes_all = any(rows.holding(read, "train") for read in reads)
         # A score on the training data must be one on the rows that the model was trained on.
         if takes_all and not is_refit and any(_is_fitted(rows, read, made) for read in reads):
@@ -184,7 +185,7 @@ def _check_rebinding(scoring: Scoring, training: Training) -> None:
             if stale:
                 raise Unsafe(f"{read.value} would not line up with the training data")
         for call in flow.in_step(step, cst.Call):
-            if vocabulary.COPIES_ROWS.match(trees.callee(call)) and rows.roles_in(call) >= {
+            if vocabulary.COPIES_ROWS.match(nodes.callee(call)) and rows.roles_in(call) >= {
                 "train",
                 "test",
             }:

@@ -2,11 +2,13 @@
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import splitting, trees
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
 from flake8_adaptivity.fixes.steering.replay import Replay
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 _EXTREMES = {"max": "max", "amax": "max", "min": "min", "amin": "min"}
 _ENDS = ("0", "-1")
@@ -45,11 +47,11 @@ def keeps_the_best(flow: Flow, branch: cst.If) -> bool:
 
 def _is_running_best(flow: Flow, pick: Node) -> bool:
     """As in `best = max(best, score)`."""
-    given = trees.positional(pick) if isinstance(pick, cst.Call) else []
+    given = nodes.positional(pick) if isinstance(pick, cst.Call) else []
     made = [each.name for each in flow.made[flow.step_of(pick)] if each.value is pick]
     is_pair = len(given) == 2 and all(isinstance(each, cst.Name) for each in given)
     return (
-        trees.callee(pick) in _EXTREMES and is_pair and any(trees.is_name(e, *made) for e in given)
+        nodes.callee(pick) in _EXTREMES and is_pair and any(nodes.is_name(e, *made) for e in given)
     )
 
 
@@ -94,10 +96,10 @@ class Choice:
         assert isinstance(pick, cst.Call)
         flow = self.flow
         best = flow.made[flow.step_of(pick)][0].name
-        score = next(e for e in map(flow.script.code, trees.positional(pick)) if e != best)
+        score = next(e for e in map(flow.script.code, nodes.positional(pick)) if e != best)
         if any(self.edits.renamed.get(each) for each in (best, score)):
             best, score = (self.edits.renamed.get(each, each) for each in (best, score))
-        sign = ">" if _EXTREMES[trees.callee(pick)] == "max" else "<"
+        sign = ">" if _EXTREMES[nodes.callee(pick)] == "max" else "<"
         indent = flow.script.module.default_indent
         body = "".join(f"\n{indent}{self._name(e)} = {code}" for e, code in self.kept.items())
         self.edits.before(flow.statements_around(pick)[0], f"if {score} {sign} {best}:{body}")
@@ -108,7 +110,7 @@ class Choice:
         record = self._record(pick)
         line = flow.statements_around(record.step)[0]
         target = record.step.targets[0].target if isinstance(record.step, cst.Assign) else None
-        index = trees.index_of(target)
+        index = nodes.index_of(target)
         key = flow.script.code(index) if index else None
         chosen_key = self._key(pick, record, key is not None)
         if (held := self._held_already(key)) is None:
@@ -122,12 +124,12 @@ class Choice:
     def _held_already(self, key: str | None) -> str | None:
         """The `models` of `for key, model in models.items()`."""
         loop, code = self.loop, self.flow.script.code
-        if not isinstance(loop, cst.For) or trees.callee(loop.iter) != "items":
+        if not isinstance(loop, cst.For) or nodes.callee(loop.iter) != "items":
             return None
         inside = [e for step in self.flow.steps_in(loop.body) for e in self.flow.made[step]]
         if any(e.kind != "change" and e.name in (key, *self.kept) for e in inside):
             return None
-        own, models = [each.name for each in self.flow.made[loop]], trees.receiver(loop.iter)
+        own, models = [each.name for each in self.flow.made[loop]], nodes.receiver(loop.iter)
         is_plain = isinstance(models, cst.Name) and own == [key, *self.kept.values()]
         return code(models) if is_plain and models else None
 
@@ -154,28 +156,28 @@ class Choice:
         step = record.step
         target = step.targets[0].target if isinstance(step, cst.Assign) else None
         is_keyed = isinstance(target, cst.Subscript) and target.value is record.node
-        is_listed = trees.callee(record.value) == "append"
-        if not is_keyed and not (is_listed and trees.receiver(record.value) is record.node):
+        is_listed = nodes.callee(record.value) == "append"
+        if not is_keyed and not (is_listed and nodes.receiver(record.value) is record.node):
             raise Unsafe("the scores are recorded in an unusual way")
         return record
 
     def _is_empty(self, start: Binding) -> bool:
         flow, value = self.flow, start.value
         is_bare = isinstance(value, cst.List | cst.Dict) and not value.elements
-        is_made = trees.callee(value) in ("dict", "list") and not getattr(value, "args", ())
+        is_made = nodes.callee(value) in ("dict", "list") and not getattr(value, "args", ())
         is_beside = flow.loops_around(start.step) == flow.loops_around(self.loop)[1:]
-        return is_beside and (is_bare or is_made or trees.callee(value) in ("empty", "zeros"))
+        return is_beside and (is_bare or is_made or nodes.callee(value) in ("empty", "zeros"))
 
     def _is_table(self, value: Node) -> bool:
         calls = self.flow.find(value, cst.Call)
-        is_reindexed = any(trees.keyword(each, "ignore_index") for each in calls)
-        return not is_reindexed and all(trees.callee(each) in _TABLES for each in calls)
+        is_reindexed = any(nodes.argument(each, "ignore_index") for each in calls)
+        return not is_reindexed and all(nodes.callee(each) in _TABLES for each in calls)
 
     def _key(self, pick: Node, record: Binding, is_keyed: bool) -> str:
         """The code for the key or the position of the record that is picked."""
         flow = self.flow
         starts = [each for each in flow.sources(record.node) if each.kind != "change"]
-        is_dict = isinstance(starts[0].value, cst.Dict) or trees.callee(starts[0].value) == "dict"
+        is_dict = isinstance(starts[0].value, cst.Dict) or nodes.callee(starts[0].value) == "dict"
         for row in flow.find(pick, cst.Subscript):  # An end of a sorted table.
             place, rows = flow.script.code(row.slice[0]), row.value
             if isinstance(rows, cst.Attribute) and rows.attr.value == "iloc" and place in _ENDS:
@@ -183,19 +185,19 @@ class Choice:
                 return f"{self.edits.code(rows.value)}.index[{place}]"
         if not isinstance(pick, cst.Call):
             raise Unsafe("the pick is not understood")
-        name, code = trees.callee(pick), self.edits.code(pick)
-        given = next(iter(trees.positional(pick)), None) or trees.receiver(pick)
+        name, code = nodes.callee(pick), self.edits.code(pick)
+        given = next(iter(nodes.positional(pick)), None) or nodes.receiver(pick)
         scores = self.edits.code(record.node)
-        is_direct = trees.is_name(given, record.name)
+        is_direct = nodes.is_name(given, record.name)
         if name in ("argmax", "argmin") and is_direct and not is_dict and len(pick.args) < 2:
             return self._named(pick, None) or code
         if name in ("idxmax", "idxmin") and given and not pick.args:
             self._check_table(given, record, is_dict)
             return self._named(pick, None) or code
-        if name not in _EXTREMES or len(trees.positional(pick)) > 1:
+        if name not in _EXTREMES or len(nodes.positional(pick)) > 1:
             raise Unsafe("the pick is not understood")
-        view = trees.callee(given) if trees.is_name(trees.receiver(given), record.name) else ""
-        has_key = trees.keyword(pick, "key") is not None
+        view = nodes.callee(given) if nodes.is_name(nodes.receiver(given), record.name) else ""
+        has_key = nodes.argument(pick, "key") is not None
         if is_dict and has_key and (is_direct or view == "keys"):
             return self._named(pick, None) or code
         if is_dict and has_key and view == "items":
@@ -221,19 +223,19 @@ class Choice:
         """Its rows must be labelled with the records' keys or positions."""
         flow, turns = self.flow, 0
         node: Node | None = table
-        while not trees.is_name(node, record.name):
+        while not nodes.is_name(node, record.name):
             if isinstance(node, cst.Name) and len(flow.sources(node)) == 1:
                 node = next(iter(flow.sources(node))).value
             elif isinstance(node, cst.Attribute | cst.Subscript):
                 turns += isinstance(node, cst.Attribute) and node.attr.value == "T"
                 node = node.value
-            elif isinstance(node, cst.Call) and trees.callee(node) in ("DataFrame", "Series"):
-                turns += is_dict and trees.callee(node) == "DataFrame"
-                if trees.keyword(node, "index") and not is_dict:
+            elif isinstance(node, cst.Call) and nodes.callee(node) in ("DataFrame", "Series"):
+                turns += is_dict and nodes.callee(node) == "DataFrame"
+                if nodes.argument(node, "index") and not is_dict:
                     raise Unsafe("the table has labels of its own")
-                node = next(iter(trees.positional(node)), None)
-            elif node is not None and trees.callee(node) in _TABLES and self._is_table(node):
-                node = trees.receiver(node)
+                node = next(iter(nodes.positional(node)), None)
+            elif node is not None and nodes.callee(node) in _TABLES and self._is_table(node):
+                node = nodes.receiver(node)
             else:
                 raise Unsafe("the table is not understood")
         if turns % 2:

@@ -6,8 +6,8 @@ from typing import Any
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.script import Script
-from flake8_adaptivity.fixes.steering.trees import Node, Tree, Unsafe
+from flake8_adaptivity.fixes.script import Script, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node, Tree
 
 _WIDTH = 88
 

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import choices, splitting, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement, code_with
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.replay import replay_of
 from flake8_adaptivity.fixes.steering.scoring import Scoring
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 # The calls that lead to a query, outermost first.
 Route = list[Node]
@@ -27,8 +29,8 @@ def add(scoring: Scoring, routes: list[Route], picks: list[Node], edits: Edits) 
             return
     home = flow.scope_of(scoring.at)
     queries = [next(e for e in route if flow.scope_of(e) is home) for route in routes]
-    picks = [e for e in picks if not vocabulary.TRAINS.match(trees.callee(e))]
-    if not picks and all(vocabulary.TRAINS.match(trees.callee(each)) for each in queries):
+    picks = [e for e in picks if not vocabulary.TRAINS.match(nodes.callee(e))]
+    if not picks and all(vocabulary.TRAINS.match(nodes.callee(each)) for each in queries):
         for each in dict.fromkeys(queries):
             lines, score = _of_a_library(scoring, each, edits)
             print_scores(flow, flow.statements_around(each)[0], lines, {"score": score}, edits)
@@ -76,19 +78,19 @@ def _of_a_library(scoring: Scoring, call: Node, edits: Edits) -> tuple[list[str]
     assert isinstance(call, cst.Call)
     rows, flow = scoring.rows, scoring.rows.flow
     made = [e.name for e in flow.made[flow.step_of(call)] if e.kind == "assignment"]
-    owner = trees.receiver(call)
+    owner = nodes.receiver(call)
     data = _watched_data(scoring, call)
     given = ", ".join(code_with(flow.script, each, {}) for each in data)
     if "xgboost.train" in flow.script.qualified_names(call.func) and made and len(data) == 1:
-        if not trees.keyword(call, "early_stopping_rounds"):
+        if not nodes.argument(call, "early_stopping_rounds"):
             raise Unsafe("the best round is not known")
         return (
             [],
             f"{made[0]}[: {made[0]}.best_iteration + 1].eval({given}, {quoted(flow, 'test')})",
         )
-    if trees.callee(call) != "fit":
+    if nodes.callee(call) != "fit":
         raise Unsafe("the model has no way to score itself")
-    if trees.keyword(call, "validation_data") and isinstance(owner, cst.Name | cst.Attribute):
+    if nodes.argument(call, "validation_data") and isinstance(owner, cst.Name | cst.Attribute):
         model = flow.script.code(owner)
         return best_weights(flow, call, model), f"{model}.evaluate({given}, verbose=0)"
     model = flow.script.code(owner) if isinstance(owner, cst.Name) else next(iter(made), "")
@@ -122,7 +124,7 @@ def _watched_data(scoring: Scoring, call: cst.Call) -> list[Node]:
 
 def best_weights(flow: Flow, call: cst.Call, model: str) -> list[str]:
     """If a checkpoint keeps the best epoch, that is the chosen model."""
-    callbacks = trees.keyword(call, "callbacks")
+    callbacks = nodes.argument(call, "callbacks")
     values: list[Node] = [callbacks] if callbacks else []
     for value in values:
         sources = [e for read in flow.find(value, cst.Name) for e in flow.sources(read)]
@@ -130,12 +132,14 @@ def best_weights(flow: Flow, call: cst.Call, model: str) -> list[str]:
         if any(each.kind in ("definition", "parameter") for each in sources):
             raise Unsafe("it is not known which epoch is chosen")
     made = [each for value in values for each in flow.find(value, cst.Call)]
-    saving = [each for each in made if trees.is_name(trees.keyword(each, "save_best_only"), "True")]
+    saving = [
+        each for each in made if nodes.is_name(nodes.argument(each, "save_best_only"), "True")
+    ]
     if not saving or any(
-        trees.is_name(trees.keyword(e, "restore_best_weights"), "True") for e in made
+        nodes.is_name(nodes.argument(e, "restore_best_weights"), "True") for e in made
     ):
         return []
-    path = trees.keyword(saving[0], "filepath") or next(iter(trees.positional(saving[0])), None)
+    path = nodes.argument(saving[0], "filepath") or next(iter(nodes.positional(saving[0])), None)
     texts = [e.value for value in values for e in flow.find(value, cst.SimpleString)]
     if not isinstance(path, cst.SimpleString | cst.Name) or any("{" in each for each in texts):
         raise Unsafe("the best checkpoint's file is not known")
@@ -156,7 +160,7 @@ def _of_a_tuner(
         raise Unsafe("the objective has no single end")
     if len(flow.find(parameters, cst.Param)) != 1 or len(parameters.params) != 1:
         raise Unsafe("the objective takes more than the parameters")
-    if vocabulary.TRAINS.match(trees.callee(query)):
+    if vocabulary.TRAINS.match(nodes.callee(query)):
         lines, score = _of_a_library(scoring, query, edits)
         label = "score"
     else:
@@ -176,14 +180,14 @@ def _of_a_tuner(
 
 
 def _best_argument(flow: Flow, call: cst.Call, edits: Edits) -> str:
-    name, study = trees.callee(call), trees.receiver(call)
+    name, study = nodes.callee(call), nodes.receiver(call)
     made = [e.name for e in flow.made[flow.step_of(call)] if e.kind == "assignment"]
     if name == "optimize" and isinstance(study, cst.Name):
         values = [each.value for each in flow.sources(study)]
-        if not any(isinstance(e, cst.Call) and trees.keyword(e, "directions") for e in values):
+        if not any(isinstance(e, cst.Call) and nodes.argument(e, "directions") for e in values):
             return f"{study.value}.best_trial"
-    if name == "fmin" and len(made) == 1 and not trees.keyword(call, "return_argmin"):
-        space = trees.keyword(call, "space") or next(iter(trees.positional(call)[1:]), None)
+    if name == "fmin" and len(made) == 1 and not nodes.argument(call, "return_argmin"):
+        space = nodes.argument(call, "space") or next(iter(nodes.positional(call)[1:]), None)
         if isinstance(space, cst.Name):
             at = flow.statements_around(call)[0]
             reader = splitting.spelling(flow, edits, at, "hyperopt.space_eval")
@@ -211,7 +215,7 @@ def print_scores(
     at = block.index(last)
     while at + 1 < len(block) and flow.cell_of(block[at + 1]) == flow.cell_of(last):
         step = trees.first_step(block[at + 1])
-        if not (isinstance(step, cst.Expr) and vocabulary.PRINTS.match(trees.callee(step.value))):
+        if not (isinstance(step, cst.Expr) and vocabulary.PRINTS.match(nodes.callee(step.value))):
             break
         at += 1
     prints = [
@@ -222,5 +226,5 @@ def print_scores(
     is_shown = isinstance(step, cst.Expr) and flow.cell_of(step) and at == block.index(last)
     # A notebook shows the value of a cell's last expression.
     is_pick = is_shown and not any(flow.made[step]) and not flow.find(step, cst.Arg)
-    is_pick = is_pick and not vocabulary.TRAINS.match(trees.callee(step.children[0]))
+    is_pick = is_pick and not vocabulary.TRAINS.match(nodes.callee(step.children[0]))
     (edits.before if is_pick else edits.after)(block[at], *lines, *prints)

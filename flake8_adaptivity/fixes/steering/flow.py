@@ -6,6 +6,7 @@ from typing import Literal
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.script import Script
 from flake8_adaptivity.fixes.steering import trees, vocabulary
 from flake8_adaptivity.fixes.steering.trees import Node, Scope, Tree
@@ -191,7 +192,7 @@ class Flow(Tree):
                 yield from self._bound(each.value, step, kind, part, at if part is value else None)
         elif isinstance(target, cst.Name):
             yield Binding(target, step, kind, value, place)
-        elif changed := trees.base_name(target):
+        elif changed := nodes.base_name(target):
             yield Binding(changed, step, "change", value, place)
 
     def _run(self, node: Node, state: Reaching) -> Reaching:
@@ -231,7 +232,7 @@ class Flow(Tree):
     def _holders(self, change: Binding, state: Reaching) -> list[str]:
         """To train a model is to change the collections that it was taken from, too."""
         found = [change.name]
-        for name in found if vocabulary.TRAINS.match(trees.callee(change.value)) else ():
+        for name in found if vocabulary.TRAINS.match(nodes.callee(change.value)) else ():
             for each in state.get(name, ()):
                 if each.value is not None and each.kind != "change":
                     others = self._shared_with(each.value, each.kind == "item")
@@ -257,16 +258,16 @@ def _element(value: Node, place: int | None) -> Node:
 
 
 def _changed_by(call: cst.Call, step: Node) -> cst.Name | None:
-    name, owner = trees.callee(call), trees.receiver(call)
+    name, owner = nodes.callee(call), nodes.receiver(call)
     is_alone = isinstance(step, cst.Expr) and step.value is call
     if owner is None:  # As in `train_model(model, X, y)`.
-        first = next(iter(trees.positional(call)), None)
+        first = next(iter(nodes.positional(call)), None)
         is_training = is_alone and ("train" in name or "fit" in name)
         return first if is_training and isinstance(first, cst.Name) else None
-    is_in_place = trees.is_name(trees.keyword(call, "inplace"), "True")
+    is_in_place = nodes.is_name(nodes.argument(call, "inplace"), "True")
     may_change = is_alone or name.startswith(("fit", "partial_fit"))
     if not is_in_place and not (may_change and vocabulary.CHANGES.match(name)):
         return None
-    while isinstance(owner, cst.Call) and trees.callee(owner).startswith("set_"):
-        owner = trees.receiver(owner)
-    return None if isinstance(owner, cst.Call) else trees.base_name(owner)
+    while isinstance(owner, cst.Call) and nodes.callee(owner).startswith("set_"):
+        owner = nodes.receiver(owner)
+    return None if isinstance(owner, cst.Call) else nodes.base_name(owner)

@@ -6,11 +6,13 @@ from itertools import groupby
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.rows import Rows
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 Text = cst.SimpleString | cst.FormattedStringText
 # What a value rests on: "validation" data, "test" data, or "either", as a shared helper's does.
@@ -68,7 +70,7 @@ class Results:
             return self._of_function(node) or own if flow.is_variable(node) else _NOTHING
         parts = flow.children(node)
         if isinstance(node, cst.Call):
-            name = trees.callee(node)
+            name = nodes.callee(node)
             if (function := flow.function_of(node.func)) and function not in self._entered:
                 self._entered.add(function)
                 found = _all_of(map(self.of, flow.returned(function, place)))
@@ -167,7 +169,7 @@ def _naming(results: Results, name: str) -> list[Node]:
 
 def _shown(results: Results, step: Node) -> str:
     """The function that it calls to print or to plot, if that is all that it does."""
-    name = trees.callee(step.value) if isinstance(step, cst.Expr) else ""
+    name = nodes.callee(step.value) if isinstance(step, cst.Expr) else ""
     return name if vocabulary.SHOWS.match(name) else ""
 
 
@@ -236,7 +238,7 @@ def _is_a_key_of_others(results: Results, text: Text) -> bool:
     table = around[3]
     assert isinstance(table, cst.Subscript)
     is_stored = isinstance(results.flow.parents[table], cst.AssignTarget)
-    base = trees.base_name(table)
+    base = nodes.base_name(table)
     is_empty = base and any(
         isinstance(each.value, cst.Dict) or each.kind == "change"
         for each in results.flow.sources(base)

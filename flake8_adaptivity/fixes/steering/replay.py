@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, code_with
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.scoring import Scoring
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 _VAGUE = ("best", "current", "cur", "curr", "temp", "tmp", "new", "this")
@@ -47,7 +49,7 @@ def replay_of(scoring: Scoring, queries: list[Node]) -> Replay:
     block = flow.block_of(flow.statements_around(whole[0])[0])
     for step in (e.body[0] for e in block if isinstance(e, cst.SimpleStatementLine)):
         if isinstance(step, cst.Assign) and isinstance(step.targets[0].target, cst.Name):
-            is_scalar = trees.callee(step.value).endswith(("_score", "_error", "_loss"))
+            is_scalar = nodes.callee(step.value).endswith(("_score", "_error", "_loss"))
             if is_scalar and any(rows.holding(e, "test") for e in flow.reads[step]):
                 whole.append(step.value)
     whole = [e for e in whole if flow.statements_around(e)[0] in block]
@@ -82,17 +84,17 @@ def _whole_score(scoring: Scoring, query: Node) -> Node:
     rows, flow = scoring.rows, scoring.rows.flow
     if isinstance(query, cst.Assign | cst.Expr | cst.Return) and query.value:
         query = query.value
-    if isinstance(query, cst.Call) and trees.callee(query) == "append" and query.args:
+    if isinstance(query, cst.Call) and nodes.callee(query) == "append" and query.args:
         query = query.args[0].value
     if isinstance(
         query, cst.Dict | cst.Tuple | cst.List | cst.BaseSmallStatement | cst.BaseStatement
     ):
         raise Unsafe("the score is not one expression")
-    if vocabulary.CURVES.match(trees.callee(query)):
+    if vocabulary.CURVES.match(nodes.callee(query)):
         raise Unsafe("a curve is no score")
     node = query
     for outer in flow.script.ancestors(query):
-        name = trees.callee(outer)
+        name = nodes.callee(outer)
         is_plain = name in ("float", "sqrt", "round", "item", "mean", "sum", "abs")
         if isinstance(outer, cst.BinaryOperation | cst.UnaryOperation) or is_plain:
             node = outer
@@ -100,7 +102,7 @@ def _whole_score(scoring: Scoring, query: Node) -> Node:
             break
     if rows.roles_in(node) or not any(rows.holding(e, "test") for e in flow.find(node, cst.Name)):
         raise Unsafe("the score is not one expression")
-    if vocabulary.TRAINS.match(trees.callee(query)):
+    if vocabulary.TRAINS.match(nodes.callee(query)):
         raise Unsafe("the library takes the score")
     return node
 
@@ -111,7 +113,7 @@ def _label(scoring: Scoring, score: Node) -> str:
     step = flow.step_of(score)
     is_named = isinstance(step, cst.Assign) and step.value is score
     targets = [e.name for e in flow.made[step] if is_named and e.kind == "assignment"]
-    called = [trees.callee(e) for e in flow.find(score, cst.Call) if scoring.rows.is_score(e)]
+    called = [nodes.callee(e) for e in flow.find(score, cst.Call) if scoring.rows.is_score(e)]
     is_bare = isinstance(score, cst.Call) and scoring.rows.is_score(score)
     for name in [*targets, *(called if is_bare else [])]:
         words = [e for e in name.split("_") if not names.role_in(e) and e not in _VAGUE]

@@ -5,7 +5,8 @@ from collections.abc import Collection, Hashable, Iterable, Iterator
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import trees, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.steering import vocabulary
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
 from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
@@ -46,7 +47,7 @@ class Rows:
         return frozenset(each for each in self.flow.sources(read) if role in self._roles[each])
 
     def is_score(self, node: Node) -> bool:
-        name = trees.callee(node)
+        name = nodes.callee(node)
         is_asked = node in self._queries and name and not vocabulary.CHANGES.match(name)
         return bool(is_asked or vocabulary.METRICS.match(name) or vocabulary.CURVES.match(name))
 
@@ -72,7 +73,7 @@ class Rows:
             ]
             if function := self.flow.function_of(node.func):
                 parts += self._outer_rows(function)
-            elif not vocabulary.APPLIES.match(trees.callee(node)) and trees.receiver(node):
+            elif not vocabulary.APPLIES.match(nodes.callee(node)) and nodes.receiver(node):
                 parts.insert(0, node.func)
         for part in parts:
             yield from self._passed(part)
@@ -86,14 +87,14 @@ class Rows:
             return node.value.attr.value == "shape" and not first.startswith(("0", ":"))
         if not isinstance(node, cst.Call):
             return False
-        name = trees.callee(node)
+        name = nodes.callee(node)
         if function := self.flow.function_of(node.func):
             return not self._returns_rows(function)
         if vocabulary.REDUCES.match(name):
-            last = next(reversed(trees.positional(node)), None)
-            axis = trees.keyword(node, "axis") or trees.keyword(node, "dim") or last
+            last = next(reversed(nodes.positional(node)), None)
+            axis = nodes.argument(node, "axis") or nodes.argument(node, "dim") or last
             return not (axis and self.flow.script.code(axis) in ("1", "-1"))
-        is_of_a_row = name == "len" and any(map(_is_one_row, trees.positional(node)))
+        is_of_a_row = name == "len" and any(map(_is_one_row, nodes.positional(node)))
         return is_of_a_row or self.is_score(node) or bool(vocabulary.TRAINS.match(name))
 
     def _returns_rows(self, function: cst.FunctionDef) -> bool:
@@ -112,8 +113,8 @@ class Rows:
     def _find_roles(self, binding: Binding) -> frozenset[str]:
         name, value = binding.name, self.source_of(binding)
         said = names.role_in(name)
-        is_fit = binding.kind == "change" and trees.callee(value).startswith(("fit", "adapt"))
-        if is_fit and trees.base_name(value) is binding.node:
+        is_fit = binding.kind == "change" and nodes.callee(value).startswith(("fit", "adapt"))
+        if is_fit and nodes.base_name(value) is binding.node:
             return frozenset()
         if binding.kind == "parameter":
             given = [self.roles_in(each.value) for each in self.flow.arguments(binding)]
@@ -141,7 +142,7 @@ class Rows:
     def source_of(self, binding: Binding) -> Node | None:
         """The expression whose rows a variable takes: for one side of a split, what was split."""
         if (split := split_of(binding)) and binding.place is not None:
-            given = trees.positional(split)
+            given = nodes.positional(split)
             return given[binding.place // 2] if binding.place // 2 < len(given) else None
         return binding.value
 
@@ -180,7 +181,7 @@ class Rows:
     def _operation(self, node: Node) -> str:
         code = self.flow.script.code
         if isinstance(node, cst.Call):
-            name, owner = trees.callee(node).removeprefix("fit_"), trees.receiver(node)
+            name, owner = nodes.callee(node).removeprefix("fit_"), nodes.receiver(node)
             if owner and name == "transform":
                 return f"{code(owner)}.{name}"
             return "" if vocabulary.KEEPS_VALUES.match(name) else name
@@ -192,7 +193,7 @@ class Rows:
             )
             return "values" if node.attr.value == "values" and not is_called else ""
         if isinstance(node, cst.Subscript):
-            picks_rows = isinstance(trees.index_of(node), cst.Slice) or self.roles_in(node.slice[0])
+            picks_rows = isinstance(nodes.index_of(node), cst.Slice) or self.roles_in(node.slice[0])
             return "" if picks_rows else "[]"
         return "comparison" if isinstance(node, cst.Comparison) and self._is_kept(node) else ""
 
@@ -205,7 +206,7 @@ class Rows:
         own: set[Cut] = set()
         if (split := split_of(binding)) and binding.place is not None:
             own.add((split, binding.place % 2))
-        elif isinstance(part := trees.index_of(binding.value), cst.Slice) and not part.step:
+        elif isinstance(part := nodes.index_of(binding.value), cst.Slice) and not part.step:
             ends = enumerate((part.upper, part.lower))
             own.update((self.flow.script.code(end), side) for side, end in ends if end)
         parents = [e for e in self.parents(binding) if e not in seen and e.kind != "change"]
@@ -225,17 +226,17 @@ class Rows:
             return True
         calls = self.flow.find(root.value, cst.Call) if root.value else []
         is_part = split_of(root) or isinstance(root.value, cst.Subscript)
-        return not is_part and any(names.is_data_source(trees.callee(each)) for each in calls)
+        return not is_part and any(names.is_data_source(nodes.callee(each)) for each in calls)
 
 
 def split_of(binding: Binding) -> cst.Call | None:
     value = binding.value
-    is_split = binding.place is not None and vocabulary.SPLITS.match(trees.callee(value))
+    is_split = binding.place is not None and vocabulary.SPLITS.match(nodes.callee(value))
     return value if is_split and isinstance(value, cst.Call) else None
 
 
 def _is_one_row(node: Node) -> bool:
-    index = trees.index_of(node)
+    index = nodes.index_of(node)
     return isinstance(index, cst.Index) and isinstance(index.value, cst.Integer)
 
 

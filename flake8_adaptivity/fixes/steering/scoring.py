@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import naming, trees, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, code_with
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.rows import Rows
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 # The variables that hold some data at one place, with their bindings there.
@@ -91,7 +93,7 @@ def _change_or_copy(found: Scoring, between: list[Binding]) -> None:
 def _is_prediction(rows: Rows, binding: Binding) -> bool:
     values = [each.value for each in rows.lineage([binding]) if each.value]
     calls = [call for value in values for call in rows.flow.find(value, cst.Call)]
-    return any(vocabulary.PREDICTS.match(trees.callee(call)) for call in calls)
+    return any(vocabulary.PREDICTS.match(nodes.callee(call)) for call in calls)
 
 
 def _check(found: Scoring) -> None:
@@ -120,7 +122,7 @@ def _check(found: Scoring) -> None:
         is_simple = isinstance(each.step, cst.Assign) and each.kind == "assignment"
         if not is_simple or each.place is not None:
             raise Unsafe(f"{each.name} cannot be made a second time")
-        if any(trees.callee(call).startswith("fit_") for call in calls):
+        if any(nodes.callee(call).startswith("fit_") for call in calls):
             raise Unsafe(f"{each.name} comes from a fit to the test data")
 
 
@@ -135,7 +137,7 @@ def _reads_unseen_test_data(rows: Rows, step: Node) -> Iterator[bool]:
 
 def _check_call(rows: Rows, call: cst.Call) -> None:
     """Features and labels must change together, and no model may be fitted to either."""
-    name, given = trees.callee(call), trees.positional(call)
+    name, given = nodes.callee(call), nodes.positional(call)
     if name.startswith(("fit", "partial_fit")) and given and "test" in rows.roles_in(given[0]):
         raise Unsafe("something is fitted to the test data")
     pairs = [given[:2]] if vocabulary.METRICS.match(name) and name != "auc" else []

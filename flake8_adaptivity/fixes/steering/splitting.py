@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import trees, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement, code_with
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
 from flake8_adaptivity.fixes.steering.rows import Rows, split_of
 from flake8_adaptivity.fixes.steering.scoring import Scoring
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 _SHARE = 0.2
@@ -43,11 +45,11 @@ def is_shuffled(scoring: Scoring, held: Iterable[Binding]) -> bool:
     """As the test set was. Data that came in two parts is, unless it looks like a time series."""
     rows, flow, held = scoring.rows, scoring.rows.flow, list(held)
     if own := _own_splits(rows, held):
-        given = [trees.keyword(each, "shuffle") for each in own]
-        return all(each is None or trees.is_name(each, "True") for each in given)
+        given = [nodes.argument(each, "shuffle") for each in own]
+        return all(each is None or nodes.is_name(each, "True") for each in given)
     if any(map(vocabulary.SHUFFLES.match, _calls_behind(scoring, held))):
         return True
-    called = map(trees.callee, flow.find(flow.script.module, cst.Call))
+    called = map(nodes.callee, flow.find(flow.script.module, cst.Call))
     if any(map(vocabulary.OVER_TIME.match, called)):
         return False
     return not any(_is_cut_from_more(flow, root) for root in rows.roots(held))
@@ -72,7 +74,7 @@ def _own_splits(rows: Rows, held: Iterable[Binding]) -> list[cst.Call]:
             rows.flow.function_of(each.value.func) if isinstance(each.value, cst.Call) else None
         )
         calls = rows.flow.find(function, cst.Call) if function else [split_of(each)]
-        found += [call for call in calls if call and vocabulary.SPLITS.match(trees.callee(call))]
+        found += [call for call in calls if call and vocabulary.SPLITS.match(nodes.callee(call))]
     return found
 
 
@@ -82,7 +84,7 @@ def _calls_behind(scoring: Scoring, held: list[Binding]) -> set[str]:
     pending = [(root, 0) for root in scoring.rows.roots(held)]
     for each, depth in pending:
         steps = flow.steps_run_by([each.step]) if each.kind != "parameter" else []
-        found |= {trees.callee(call) for step in steps for call in flow.in_step(step, cst.Call)}
+        found |= {nodes.callee(call) for step in steps for call in flow.in_step(step, cst.Call)}
         for read in flow.reads[each.step] if depth < 2 and steps else ():
             pending += [(source, depth + 1) for source in flow.sources(read)]
     return found
@@ -99,7 +101,7 @@ def _is_array(rows: Rows, held: Iterable[Binding]) -> bool:
 
 def _makes(flow: Flow, value: Node | None, kind: str, depth: int = 0) -> bool:
     """Whether the value is known to be a "frame" of pandas, or an "array" of numpy."""
-    name, inner = trees.callee(value), None
+    name, inner = nodes.callee(value), None
     if depth > 20:
         return False
     if isinstance(value, cst.Name):
@@ -117,10 +119,10 @@ def _makes(flow: Flow, value: Node | None, kind: str, depth: int = 0) -> bool:
     elif isinstance(value, cst.Call):
         if any(each.startswith("numpy.") for each in flow.script.qualified_names(value.func)):
             return kind == "array" and not any(
-                _makes(flow, each, "frame", depth + 1) for each in trees.positional(value)
+                _makes(flow, each, "frame", depth + 1) for each in nodes.positional(value)
             )
         if vocabulary.KEEPS_FRAMES.match(name) or name in ("reshape", "ravel", "flatten"):
-            inner = trees.receiver(value)
+            inner = nodes.receiver(value)
     return inner is not None and _makes(flow, inner, kind, depth + 1)
 
 
@@ -129,7 +131,7 @@ def _imported(flow: Flow, package: str) -> bool:
         modules = [each.name for each in step.names] if isinstance(step, cst.Import) else []
         if isinstance(step, cst.ImportFrom) and step.module:
             modules = [step.module]
-        if any(trees.is_name(trees.base_name(each), package) for each in modules):
+        if any(nodes.is_name(nodes.base_name(each), package) for each in modules):
             return True
     return False
 
@@ -183,13 +185,13 @@ def _strata(rows: Rows, parts: list[Part]) -> str | None:
     """The classes by which the script's own split is stratified, for the training rows."""
     flow, code = rows.flow, rows.flow.script.code
     for own in _own_splits(rows, [each for part in parts for each in part.bindings]):
-        strata = trees.keyword(own, "stratify")
-        if strata is None or trees.is_name(strata, "None"):
+        strata = nodes.argument(own, "stratify")
+        if strata is None or nodes.is_name(strata, "None"):
             continue
         for part in parts:
             sides = [each for each in rows.lineage(part.bindings) if split_of(each) is own]
             for whole in filter(None, map(rows.source_of, sides)):
-                is_whole = isinstance(base := trees.base_name(strata), cst.Name) and base
+                is_whole = isinstance(base := nodes.base_name(strata), cst.Name) and base
                 if code(whole) == code(strata):
                     return part.name
                 if is_whole and is_whole.value == code(whole) and not rows.steps(part.bindings):

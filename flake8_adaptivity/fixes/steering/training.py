@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import trees, vocabulary
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import vocabulary
 from flake8_adaptivity.fixes.steering.flow import Binding
 from flake8_adaptivity.fixes.steering.rows import Rows, split_of
 from flake8_adaptivity.fixes.steering.scoring import Data, Scoring
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.holdouts import names
 
 
@@ -80,7 +82,7 @@ def _training_calls(rows: Rows, steps: Iterable[Node]) -> list[cst.Call]:
     return [
         call
         for call in calls
-        if vocabulary.TRAINS.match(trees.callee(call))
+        if vocabulary.TRAINS.match(nodes.callee(call))
         and call.args
         and not flow.function_of(call.func)
     ]
@@ -90,7 +92,7 @@ def _check_training(rows: Rows, call: cst.Call) -> None:
     given = [each.value for each in call.args if not each.keyword][:2]
     data = [e for e in given if not isinstance(e, cst.Dict | cst.BaseNumber)]
     sides = [rows.roles_in(each) for each in data or [e.value for e in call.args]]
-    needed = all if data and trees.callee(call) != "train" else any
+    needed = all if data and nodes.callee(call) != "train" else any
     if not needed("train" in each for each in sides):
         raise Unsafe("a model is trained on other data")
 

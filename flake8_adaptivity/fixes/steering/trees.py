@@ -1,4 +1,4 @@
-"""Small questions about the nodes of a script."""
+"""Where a node stands in its script: its step, its block, its loops and its scope."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
@@ -12,10 +12,6 @@ Scope = cst.Module | cst.FunctionDef
 _Kind = TypeVar("_Kind", bound=cst.CSTNode)
 _HEADED = (cst.If, cst.For, cst.While, cst.With, cst.FunctionDef, cst.ClassDef, cst.Match)
 _SUITES = (cst.BaseSuite, cst.Else, cst.If, cst.MatchCase)
-
-
-class Unsafe(Exception):
-    """This way of fixing cannot be shown to be right. The message says why."""
 
 
 class Tree:
@@ -115,40 +111,3 @@ def first_step(statement: Node) -> Node:
     while isinstance(statement, cst.Try | cst.TryStar):
         statement = statement.body.body[0]
     return statement.body[0] if isinstance(statement, cst.SimpleStatementLine) else statement
-
-
-def callee(node: Node | None) -> str:
-    """The last part of the name that a call calls, and nothing for another node."""
-    function = node.func if isinstance(node, cst.Call) else None
-    name = function.attr if isinstance(function, cst.Attribute) else function
-    return name.value if isinstance(name, cst.Name) else ""
-
-
-def receiver(node: Node | None) -> cst.BaseExpression | None:
-    function = node.func if isinstance(node, cst.Call) else None
-    return function.value if isinstance(function, cst.Attribute) else None
-
-
-def base_name(node: Node | None) -> cst.Name | None:
-    """The `a` of `a.b[c].d()`."""
-    while isinstance(node, cst.Attribute | cst.Subscript | cst.Call):
-        node = node.func if isinstance(node, cst.Call) else node.value
-    return node if isinstance(node, cst.Name) else None
-
-
-def positional(call: cst.Call) -> list[cst.BaseExpression]:
-    return [each.value for each in call.args if not each.keyword and not each.star]
-
-
-def keyword(call: cst.Call, name: str) -> cst.BaseExpression | None:
-    return next((e.value for e in call.args if e.keyword and e.keyword.value == name), None)
-
-
-def is_name(node: Node | None, *names: str) -> bool:
-    return isinstance(node, cst.Name) and node.value in names
-
-
-def index_of(node: Node | None) -> cst.BaseSlice | None:
-    """What stands in the brackets of a subscript with one index."""
-    is_plain = isinstance(node, cst.Subscript) and len(node.slice) == 1
-    return node.slice[0].slice if is_plain and isinstance(node, cst.Subscript) else None

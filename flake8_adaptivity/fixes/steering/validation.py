@@ -6,10 +6,10 @@ as a loader, is added there.
 
 from collections.abc import Callable
 
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import carving, training, trees
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.scoring import Scoring
-from flake8_adaptivity.fixes.steering.trees import Unsafe
 
 # Gives, for each variable of `Scoring.test_data`, the one that holds validation data like it just
 # before `Scoring.at`. It makes the edits that this takes, and sees to it that no steered model is

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import carving
 from flake8_adaptivity.fixes.loaders import libraries as torch_names
 from flake8_adaptivity.fixes.loaders.loader import Loader, arguments
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries, origins
 from flake8_adaptivity.fixes.trainers.classes import Members, is_own
 from flake8_adaptivity.fixes.trainers.runs import Runs
@@ -146,7 +147,7 @@ def _without_augmentation(runs: Runs, train: cst.Call, test: cst.Call, at: Node)
         return None
     if not is_listed:
         raise Unsafe("the data set may come out differently a second time")
-    for each in (value for key in keys if (value := trees.keyword(test, key))):
+    for each in (value for key in keys if (value := nodes.argument(test, key))):
         origins.check_holds(flow, each, at)
     given = [*origins.listed(flow, train, keys), *theirs]
     return f"{flow.script.code(train.func)}({', '.join(given)})"

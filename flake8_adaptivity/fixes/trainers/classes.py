@@ -2,9 +2,11 @@
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries, origins
 
 
@@ -41,11 +43,11 @@ class Members:
         """The targets such as `self.a`, but those that are only set to None."""
         found = []
         for each in (e for own in self.classes for e in self.flow.find(own, cst.Assign)):
-            for target in () if trees.is_name(each.value, "None") else each.targets:
+            for target in () if nodes.is_name(each.value, "None") else each.targets:
                 parts = getattr(target.target, "elements", None)
                 found += [e.value for e in parts] if parts else [target.target]
         return [each for each in found if isinstance(each, cst.Attribute) and is_own(each)]
 
 
 def is_own(node: Node | None) -> bool:
-    return isinstance(node, cst.Attribute) and trees.is_name(node.value, "self")
+    return isinstance(node, cst.Attribute) and nodes.is_name(node.value, "self")

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.script import Proposal
-from flake8_adaptivity.fixes.steering import trees
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
 from flake8_adaptivity.fixes.steering.edits import Edits
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries, origins, tables
 from flake8_adaptivity.fixes.trainers.arguments import add_arguments
 from flake8_adaptivity.fixes.trainers.runs import CARVED, EXISTING, Runs, attempted
@@ -15,7 +15,7 @@ from flake8_adaptivity.fixes.trainers.runs import CARVED, EXISTING, Runs, attemp
 
 def proposals(runs: Runs) -> Iterator[Proposal]:
     causes = runs.calls(libraries.members("trainer_runs"))
-    made = {origins.value_of(runs.flow, trees.receiver(each)) for each in causes}
+    made = {origins.value_of(runs.flow, nodes.receiver(each)) for each in causes}
     call = made.pop() if len(made) == 1 else None
     if not isinstance(call, cst.Call) or not libraries.is_a(runs.flow, call, "trainer"):
         return
@@ -47,8 +47,8 @@ class _Trainer:
         return origins.value_of(self.flow, node) is self.made
 
     def _called(self, method: str) -> list[cst.Call]:
-        named = (each for each in self.calls if trees.callee(each) == method)
-        return [each for each in named if self._is_ours(trees.receiver(each))]
+        named = (each for each in self.calls if nodes.callee(each) == method)
+        return [each for each in named if self._is_ours(nodes.receiver(each))]
 
     def check(self) -> None:
         """Nothing else takes the watched data for the test set."""
@@ -61,7 +61,7 @@ class _Trainer:
         added = [each for call in self._called("add_callback") for each in call.args]
         runs.check_hooks(runs.behind([self.made.func, *others, *added]))
         for call in self.calls:
-            owner = origins.value_of(flow, trees.receiver(call))
+            owner = origins.value_of(flow, nodes.receiver(call))
             if _is_bare(call) and not libraries.is_a(flow, owner, "trainer"):
                 raise Unsafe("it is not known whose data is evaluated")
             is_foreign = not libraries.class_of(flow, call.func) and not flow.function_of(call.func)
@@ -126,10 +126,10 @@ class _Trainer:
         options = origins.value_of(self.flow, given.value) if given else None
         if not isinstance(options, cst.Call):
             return
-        loads = trees.keyword(options, "load_best_model_at_end")
-        if not loads and origins.text_of(trees.keyword(options, "save_strategy")) == "best":
+        loads = nodes.argument(options, "load_best_model_at_end")
+        if not loads and origins.text_of(nodes.argument(options, "save_strategy")) == "best":
             add_arguments(options, edits, ["load_best_model_at_end=True"])
-        elif self.runs.finding.code == "ADA202" and (not loads or trees.is_name(loads, "False")):
+        elif self.runs.finding.code == "ADA202" and (not loads or nodes.is_name(loads, "False")):
             raise Unsafe("the trainer does not end with the chosen model")
 
     def _retraining(self, search: cst.Call, trainer: str, edits: Edits) -> list[str]:
@@ -142,7 +142,7 @@ class _Trainer:
         takes = function.params if isinstance(function, cst.FunctionDef | cst.Lambda) else None
         if not kept or not takes or flow.find(takes, cst.Param):
             raise Unsafe("the best trial cannot be run again")
-        if isinstance(trees.keyword(search, "direction"), cst.List):
+        if isinstance(nodes.argument(search, "direction"), cst.List):
             raise Unsafe("there are several best trials")
         name, value = edits.new_name("name", "option"), edits.new_name("value", "setting")
         indent = flow.script.module.default_indent
@@ -152,5 +152,5 @@ class _Trainer:
 
 def _is_bare(call: cst.Call) -> bool:
     """Whether it may evaluate whatever a trainer watches."""
-    is_method = trees.callee(call) == "evaluate" and trees.receiver(call) is not None
+    is_method = nodes.callee(call) == "evaluate" and nodes.receiver(call) is not None
     return is_method and not libraries.argument(call, "trainer_evaluate", "eval_dataset")

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.script import Proposal
-from flake8_adaptivity.fixes.steering import final, trees
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
+from flake8_adaptivity.fixes.steering import final
 from flake8_adaptivity.fixes.steering.edits import Edits
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import keras_sources, libraries, origins
 from flake8_adaptivity.fixes.trainers.arguments import give
 from flake8_adaptivity.fixes.trainers.origins import origin_of
@@ -17,7 +18,7 @@ from flake8_adaptivity.holdouts import names
 
 def proposals(runs: Runs) -> Iterator[Proposal]:
     methods = libraries.members("keras_runs")
-    fits = [e for e in runs.calls(methods, False) if trees.keyword(e, "validation_data")]
+    fits = [e for e in runs.calls(methods, False) if nodes.argument(e, "validation_data")]
     if set(fits).isdisjoint(runs.calls(methods)):
         return
     case = _Fits(runs, fits)
@@ -44,7 +45,7 @@ class _Fits:
         name = self.flow.script.code(self.watched[0].value)
         name = name if name.isidentifier() and names.role_in(name) else "test_data"
         self.sides = keras_sources.Sides(trained.pop(), tested.pop(), name, self._place())
-        callbacks = [value for each in fits if (value := trees.keyword(each, "callbacks"))]
+        callbacks = [value for each in fits if (value := nodes.argument(each, "callbacks"))]
         runs.check_hooks(runs.behind(callbacks))
 
     def _place(self) -> cst.BaseStatement:
@@ -58,7 +59,7 @@ class _Fits:
     def switch(self, name: str, is_carved: bool, edits: Edits) -> None:
         for fit, watched in zip(self.fits, self.watched, strict=True):
             give(watched, name, edits)
-            steps = trees.keyword(fit, "steps_per_epoch")
+            steps = nodes.argument(fit, "steps_per_epoch")
             if is_carved and steps and not self._is_counted(steps):
                 raise Unsafe("a stated length would no longer line up")
             # The validation data has no `repeat`, so it has a length of its own.
@@ -70,14 +71,14 @@ class _Fits:
     def _is_counted(self, length: Node) -> bool:
         """Whether it is worked out from the training data, not from a description of the whole."""
         root = self.sides.train.root
-        is_described = isinstance(root, cst.Call) and trees.keyword(root, "with_info")
+        is_described = isinstance(root, cst.Call) and nodes.argument(root, "with_info")
         return not is_described and root in self.runs.behind([length])
 
     def score_the_test_set(self, edits: Edits) -> None:
         """Each model's last call is followed by a score."""
         runs, flow = self.runs, self.flow
         reports = [route[0] for route in runs.reports(self.fits) if route]
-        models = {origins.value_of(flow, trees.receiver(each)): each for each in self.fits}
+        models = {origins.value_of(flow, nodes.receiver(each)): each for each in self.fits}
         for made, fit in models.items():
             later = [
                 e
@@ -86,10 +87,10 @@ class _Fits:
             ]
             if any(len(models) == 1 or made in runs.behind([each]) for each in later):
                 continue
-            owner, test = trees.receiver(fit), libraries.required(fit, "", "validation_data").value
+            owner, test = nodes.receiver(fit), libraries.required(fit, "", "validation_data").value
             if not isinstance(owner, cst.Name | cst.Attribute):
                 raise Unsafe("the model is not kept")
-            if any(trees.callee(each) == "repeat" for each in self.sides.test.steps):
+            if any(nodes.callee(each) == "repeat" for each in self.sides.test.steps):
                 raise Unsafe("the test set has no end")
             model = flow.script.code(owner)
             score = f"{model}.evaluate({flow.script.code(test)}, verbose=0)"

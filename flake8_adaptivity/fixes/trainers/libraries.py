@@ -1,21 +1,18 @@
 """Read `models/fixes/trainers.toml`."""
 
-import tomllib
 from fnmatch import fnmatchcase
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import libcst as cst
 
+from flake8_adaptivity.fixes.knowledge import tables_of
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 
 
-@cache
 def table(name: str) -> Any:
-    text = (files("flake8_adaptivity.models") / "fixes/trainers.toml").read_text("utf-8")
-    return tomllib.loads(text)[name]
+    return tables_of("trainers")[name]
 
 
 def members(*groups: str) -> list[str]:

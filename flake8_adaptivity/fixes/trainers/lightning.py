@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.script import Proposal
-from flake8_adaptivity.fixes.steering import final, trees
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Proposal, Unsafe
+from flake8_adaptivity.fixes.steering import final
 from flake8_adaptivity.fixes.steering.edits import Edits
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import batches, libraries, logged, origins
 from flake8_adaptivity.fixes.trainers.classes import Members, is_own
 from flake8_adaptivity.fixes.trainers.runs import CARVED, EXISTING, Runs, attempted
@@ -17,7 +18,7 @@ _TRAIN, _VALIDATION, _TEST = "train_dataloader", "val_dataloader", "test_dataloa
 
 def proposals(runs: Runs) -> Iterator[Proposal]:
     flow = runs.flow
-    made = {each: origins.value_of(flow, trees.receiver(each)) for each in runs.calls(["fit"])}
+    made = {each: origins.value_of(flow, nodes.receiver(each)) for each in runs.calls(["fit"])}
     fits = [each for each in made if libraries.is_a(flow, made[each], "lightning_trainer")]
     if len(fits) != 1:
         return
@@ -55,7 +56,7 @@ class _Fit:
         if train is None or test is None:
             raise Unsafe("the loaders are not known")
         self.loaders = batches.Loaders(train, test, owner, runs.statement(call))
-        self.trainer = origins.value_of(self.flow, trees.receiver(call))
+        self.trainer = origins.value_of(self.flow, nodes.receiver(call))
         assert self.trainer is not None
         runs.check_hooks(runs.behind([self.trainer]))
 
@@ -64,13 +65,13 @@ class _Fit:
         return found.value if found else None
 
     def _is_call_of(self, node: Node | None, method: str) -> bool:
-        return trees.callee(node) == method and isinstance(node, cst.Call) and is_own(node.func)
+        return nodes.callee(node) == method and isinstance(node, cst.Call) and is_own(node.func)
 
     def _validations(self) -> list[cst.Call]:
         """The calls that run the provider's validation loader."""
         calls = self.flow.find(self.flow.script.module, cst.Call) if self.provider else []
         found = []
-        for call in (each for each in calls if trees.callee(each) == "validate"):
+        for call in (each for each in calls if nodes.callee(each) == "validate"):
             given = libraries.argument(call, "lightning_validate", "dataloaders")
             if not given or Members(self.flow, given.value).classes:
                 found.append(call)
@@ -82,10 +83,10 @@ class _Fit:
         results = runs.members(libraries.members("lightning_results"))
         # After a test, the trainer's results are those of the test.
         calls = self.flow.find(self.flow.script.module, cst.Call)
-        tests = [self.flow.start(e) for e in calls if trees.callee(e) == "test"]
+        tests = [self.flow.start(e) for e in calls if nodes.callee(e) == "test"]
         if any(test < self.flow.start(each) for test in tests for each in results):
             raise Unsafe("it is not known which results the trainer has")
-        results += [name for each in self._validations() if (name := trees.base_name(each))]
+        results += [name for each in self._validations() if (name := nodes.base_name(each))]
         runs.relabel(results, edits)
 
     def score_the_test_set(self, edits: Edits) -> None:
@@ -134,10 +135,10 @@ class _Fit:
     def _keeps_the_best(self) -> bool:
         flow = self.flow
         assert self.trainer is not None
-        nodes = [*self.runs.behind([self.trainer]), *self.module.classes]
-        calls = {call for node in nodes for call in flow.find(node, cst.Call)}
+        places = [*self.runs.behind([self.trainer]), *self.module.classes]
+        calls = {call for node in places for call in flow.find(node, cst.Call)}
         savers = [each for each in calls if libraries.is_a(flow, each, "checkpoint")]
-        ranking = [each for each in savers if trees.keyword(each, "monitor")]
+        ranking = [each for each in savers if nodes.argument(each, "monitor")]
         if ranking != savers and ranking:
             raise Unsafe("it is not known which checkpoint is the best")
         if not ranking and self.runs.finding.code == "ADA202":

@@ -2,10 +2,12 @@
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import naming, trees
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import naming
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.labels import Text
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries, origins
 from flake8_adaptivity.fixes.trainers.classes import Members
 from flake8_adaptivity.fixes.trainers.runs import Runs
@@ -47,4 +49,4 @@ def _is_monitored(runs: Runs, text: Node) -> bool:
     if not isinstance(parent, cst.Arg):
         return False
     is_first = libraries.is_a(runs.flow, runs.flow.parents[parent], "monitoring")
-    return trees.is_name(parent.keyword, *wanted) or (is_first and not parent.keyword)
+    return nodes.is_name(parent.keyword, *wanted) or (is_first and not parent.keyword)

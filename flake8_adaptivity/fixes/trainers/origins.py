@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
 from flake8_adaptivity.fixes.steering import trees
 from flake8_adaptivity.fixes.steering.flow import Binding, Flow
 from flake8_adaptivity.fixes.steering.rows import Rows
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries
 from flake8_adaptivity.holdouts import names
 
@@ -34,7 +36,7 @@ class Origin(NamedTuple):
     @property
     def preparation(self) -> list[cst.Call]:
         picks = libraries.members("picks_rows")
-        return [each for each in self.steps if trees.callee(each) not in picks]
+        return [each for each in self.steps if nodes.callee(each) not in picks]
 
 
 def text_of(node: Node | None) -> str | None:
@@ -43,7 +45,7 @@ def text_of(node: Node | None) -> str | None:
 
 def key_of(node: Node | None) -> str | None:
     """The `b` of `a["b"]`."""
-    index = trees.index_of(node)
+    index = nodes.index_of(node)
     return text_of(index.value) if isinstance(index, cst.Index) else None
 
 
@@ -62,7 +64,7 @@ def origin_of(flow: Flow, node: Node, key: str | int | None = None, depth: int =
     """Of an expression or, with a `key`, of that item of it."""
     if depth > _DEEPEST:
         raise Unsafe("the data is made from itself")
-    name, owner = trees.callee(node), trees.receiver(node)
+    name, owner = nodes.callee(node), nodes.receiver(node)
     if isinstance(node, cst.Name):
         return _of_variable(flow, flow.sources(node), key, depth + 1)
     if isinstance(node, cst.Subscript) and key is None and key_of(node):
@@ -102,10 +104,10 @@ def _is_imported(flow: Flow, node: Node) -> bool:
 
 
 def _of_entry(flow: Flow, node: Node, key: str | int | None, depth: int) -> Origin:
-    given = trees.positional(node)[:1] if isinstance(node, cst.Call) else [node]
+    given = nodes.positional(node)[:1] if isinstance(node, cst.Call) else [node]
     entries = given[0].elements if given and isinstance(given[0], cst.Dict) else []
     found = [e.value for e in entries if isinstance(e, cst.DictElement) and text_of(e.key) == key]
-    if isinstance(node, cst.Call) and (value := trees.keyword(node, str(key))):
+    if isinstance(node, cst.Call) and (value := nodes.argument(node, str(key))):
         found.append(value)
     if key is None or not found:
         raise Unsafe(f"there is no entry {key}")
@@ -124,7 +126,7 @@ def _of_variable(flow: Flow, held: frozenset[Binding], key: str | int | None, de
             continue
         if isinstance(flow.parents[holder], cst.AssignTarget) and key_of(holder) and each.value:
             return origin_of(flow, each.value, each.place, depth).then(*steps)
-        if trees.callee(each.value) not in libraries.table("in_place"):
+        if nodes.callee(each.value) not in libraries.table("in_place"):
             raise Unsafe(f"{made.name} is changed in place")
         assert isinstance(each.value, cst.Call)
         steps.insert(0, each.value)
@@ -167,7 +169,7 @@ def recipe(flow: Flow, origin: Origin, without: str = "") -> list[tuple[str, lis
 
 def method_of(step: cst.Call) -> str:
     """The method that gives a copy with this step done to it."""
-    name = trees.callee(step)
+    name = nodes.callee(step)
     return str(libraries.table("in_place").get(name, name))
 
 

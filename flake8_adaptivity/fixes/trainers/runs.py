@@ -7,11 +7,13 @@ from functools import cached_property
 
 import libcst as cst
 
-from flake8_adaptivity.fixes.steering import final, labels, naming, trees, validation
+from flake8_adaptivity.fixes import nodes
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import final, labels, naming, validation
 from flake8_adaptivity.fixes.steering.edits import Edits
 from flake8_adaptivity.fixes.steering.flow import Flow
 from flake8_adaptivity.fixes.steering.rows import Rows
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.results import Finding
 
 EXISTING, CARVED = validation.SOURCES
@@ -47,7 +49,7 @@ class Runs:
     def calls(self, methods: Collection[str], only_causes: bool = True) -> list[cst.Call]:
         """The calls of these methods within which the test set is scored, in the file's order."""
         routes = [e for score, e in self.routes.items() if score.is_cause or not only_causes]
-        found = {e for route in routes for e in route if trees.callee(e) in methods}
+        found = {e for route in routes for e in route if nodes.callee(e) in methods}
         return sorted((e for e in found if isinstance(e, cst.Call)), key=self.flow.start)
 
     def reports(self, training: Collection[Node]) -> list[list[Node]]:
@@ -94,7 +96,7 @@ class Runs:
     def members(self, names: Collection[str]) -> list[cst.Name]:
         """The variables from which an attribute of one of these names is read, just there."""
         found = self.flow.find(self.flow.script.module, cst.Attribute)
-        bases = [trees.base_name(each) for each in found if each.attr.value in names]
+        bases = [nodes.base_name(each) for each in found if each.attr.value in names]
         return [each for each in bases if each]
 
     def statement(self, node: Node) -> cst.BaseStatement:
@@ -108,7 +110,7 @@ class Runs:
 
     def named_receiver(self, call: cst.Call, wanted: str, edits: Edits) -> str:
         """`Trainer().train()` becomes two statements. The receiver's changes must be made."""
-        owner = trees.receiver(call)
+        owner = nodes.receiver(call)
         assert owner is not None
         if not isinstance(owner, cst.Call):
             return self.flow.script.code(owner)

@@ -5,11 +5,13 @@ from contextlib import suppress
 
 import libcst as cst
 
+from flake8_adaptivity.fixes import nodes
 from flake8_adaptivity.fixes.loaders import carving
-from flake8_adaptivity.fixes.steering import final, trees, vocabulary
+from flake8_adaptivity.fixes.script import Unsafe
+from flake8_adaptivity.fixes.steering import final, vocabulary
 from flake8_adaptivity.fixes.steering.edits import Edits, call_statement
 from flake8_adaptivity.fixes.steering.flow import Flow
-from flake8_adaptivity.fixes.steering.trees import Node, Unsafe
+from flake8_adaptivity.fixes.steering.trees import Node
 from flake8_adaptivity.fixes.trainers import libraries, origins
 from flake8_adaptivity.fixes.trainers.arguments import give
 from flake8_adaptivity.fixes.trainers.origins import Origin, origin_of
@@ -43,8 +45,8 @@ def _siblings(flow: Flow, node: Node | None, at: Node) -> Iterator[tuple[str, Or
     """`data["validation"]` for `data["test"]`, with what is done to that."""
     steps: list[cst.Call] = []
     while isinstance(node := origins.value_of(flow, node), cst.Call):
-        steps[:0] = [node] if trees.callee(node) not in libraries.members("picks_rows") else []
-        node = trees.receiver(node)
+        steps[:0] = [node] if nodes.callee(node) not in libraries.members("picks_rows") else []
+        node = nodes.receiver(node)
     if not isinstance(node, cst.Subscript) or not origins.holds(flow, node.value, at):
         return
     for key in libraries.members("validation_keys"):
@@ -59,9 +61,9 @@ def _has_split(flow: Flow, origin: Origin, key: str) -> bool:
     """Whether the loader is known to give it, is told to, or is asked for it elsewhere."""
     root = origin.root
     if isinstance(root, cst.Call) and libraries.is_a(flow, root, "table_loader"):
-        first = origins.value_of(flow, next(iter(trees.positional(root)), None))
+        first = origins.value_of(flow, next(iter(nodes.positional(root)), None))
         known = measures.data_sets().get(origins.text_of(first) or "")
-        files = origins.value_of(flow, trees.keyword(root, "data_files"))
+        files = origins.value_of(flow, nodes.argument(root, "data_files"))
         entries = flow.find(files, cst.DictElement) if files else []
         given = [origins.text_of(each.key) for each in entries]
         if key in (given if files else known.rows if known else ()):
@@ -80,7 +82,7 @@ def _has_split(flow: Flow, origin: Origin, key: str) -> bool:
 
 def _maker(flow: Flow, origin: Origin) -> str:
     """One name for all that gives a table, since they serve their rows alike."""
-    return "table" if libraries.is_a(flow, origin.root, "table") else trees.callee(origin.root)
+    return "table" if libraries.is_a(flow, origin.root, "table") else nodes.callee(origin.root)
 
 
 def carve(runs: Runs, trained: cst.Arg, watched: cst.Arg, edits: Edits) -> None:
@@ -126,13 +128,13 @@ def _is_a_table(flow: Flow, origin: Origin) -> bool:
 def _check_rows(runs: Runs, train: Origin) -> None:
     flow = runs.flow
     for call in (e for node in runs.behind([train.root]) for e in flow.find(node, cst.Call)):
-        streams = trees.keyword(call, "streaming")
+        streams = nodes.argument(call, "streaming")
         if libraries.is_a(flow, call, "stream") or (
-            streams and not trees.is_name(streams, "False")
+            streams and not nodes.is_name(streams, "False")
         ):
             raise Unsafe("a stream cannot be split")
         if libraries.is_a(flow, call, "merged") or vocabulary.GROUP_SPLITTERS.match(
-            trees.callee(call)
+            nodes.callee(call)
         ):
             raise Unsafe("rows may be repeated, or belong together")
     reads = runs.rows.carried(train.root)

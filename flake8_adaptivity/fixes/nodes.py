@@ -56,19 +56,47 @@ def literal(node: cst.BaseExpression | None) -> object:
         return ...
 
 
-def root(node: cst.CSTNode) -> str:
-    """The variable that a chain of attributes, items and calls starts from, or the empty string."""
+def callee(node: cst.CSTNode | None) -> str:
+    """The last part of the name that a call calls, and nothing for another node."""
+    function = node.func if isinstance(node, cst.Call) else None
+    name = function.attr if isinstance(function, cst.Attribute) else function
+    return name.value if isinstance(name, cst.Name) else ""
+
+
+def receiver(node: cst.CSTNode | None) -> cst.BaseExpression | None:
+    function = node.func if isinstance(node, cst.Call) else None
+    return function.value if isinstance(function, cst.Attribute) else None
+
+
+def base_name(node: cst.CSTNode | None) -> cst.Name | None:
+    """The `a` of `a.b[c].d()`."""
     while isinstance(node, cst.Attribute | cst.Subscript | cst.Call):
         node = node.func if isinstance(node, cst.Call) else node.value
-    return node.value if isinstance(node, cst.Name) else ""
+    return node if isinstance(node, cst.Name) else None
+
+
+def is_name(node: cst.CSTNode | None, *names: str) -> bool:
+    return isinstance(node, cst.Name) and node.value in names
+
+
+def index_of(node: cst.CSTNode | None) -> cst.BaseSlice | None:
+    """What stands in the brackets of a subscript with one index."""
+    is_plain = isinstance(node, cst.Subscript) and len(node.slice) == 1
+    return node.slice[0].slice if is_plain and isinstance(node, cst.Subscript) else None
+
+
+def root(node: cst.CSTNode) -> str:
+    """The variable that a chain of attributes, items and calls starts from, or the empty string."""
+    name = base_name(node)
+    return name.value if name else ""
 
 
 def method(node: cst.CSTNode | None) -> str:
-    is_method = isinstance(node, cst.Call) and isinstance(node.func, cst.Attribute)
-    return cast(Any, node).func.attr.value if is_method else ""
+    return callee(node) if receiver(node) else ""
 
 
-def receiver(call: cst.Call) -> cst.BaseExpression:
+def owner(call: cst.Call) -> cst.BaseExpression:
+    """The `receiver` of a call that is known to be a method's."""
     return cst.ensure_type(call.func, cst.Attribute).value
 
 
