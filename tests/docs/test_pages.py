@@ -19,6 +19,7 @@ from flake8_adaptivity.rules.catalog import RULES
 from flake8_adaptivity.sources.configuration import documents
 from flake8_adaptivity.sources.limits import DEEPEST_NESTING, MOST_LINES
 from tests.support.examples import analysed, assert_marked_findings
+from tests.support.fixing import fixed
 from tests.support.running import module, run, succeed
 
 ROOT = Path(__file__).parents[2]
@@ -62,15 +63,14 @@ def test_the_example_runs_and_its_test_scores_really_steer_it():
     assert len(set(rates)) > 1
 
 
-def test_the_example_is_silent_once_its_advice_is_taken():
-    split = "    X_train, X_val, y_train, y_val = train_test_split(X_train, y_train)\n"
-    mended = (
-        text_of("examples/train.py")
-        .replace("    previous = 0.0\n", split + "    previous = 0.0\n")
-        .replace("score(X_test, y_test)", "score(X_val, y_val)")
-        .replace("\n\n\nif __name__", "\n    print(model.score(X_test, y_test))\n\n\nif __name__")
-    )
-    result = analysed(mended, strict=True)
+def test_the_readmes_diff_is_the_examples_fix():
+    shown = module("flake8_adaptivity", "check", "--diff", "examples/train.py", cwd=ROOT).stdout
+    for part in re.split(r"(?m)^ +\.\.\.\n", blocks("README.md", "diff")[0]):
+        assert part in shown
+
+
+def test_the_example_is_silent_once_it_is_fixed():
+    result = analysed(fixed(text_of("examples/train.py")), strict=True)
     assert (result.findings, result.holdouts) == ((), 2)
 
 

@@ -143,3 +143,33 @@ def test_a_script_without_scikit_learn_stays_without():
     assert "sklearn" not in result
     assert "x_fit, x_val = x_train[order[:n_fit]], x_train[order[n_fit:]]" in result
     assert result.endswith('print("Test score:", model.evaluate(x_test, y_test, verbose=0))\n')
+
+
+@pytest.mark.parametrize(
+    "step", ["model.partial_fit(X_train, y_train)", "model.fit(X_train, y_train)"]
+)
+@pytest.mark.parametrize("turns", ["range(30)", "[1, 2, 3]"])
+def test_a_model_that_is_trained_on_and_on_is_scored_after_its_last_turn(step, turns):
+    result = fixed(
+        HEAD + SPLIT + "from sklearn.linear_model import SGDClassifier\n"
+        f"model = SGDClassifier(warm_start=True)\nfor epoch in {turns}:\n    {step}\n"
+        "    if model.score(X_test, y_test) < 0.9:\n        model.set_params(eta0=model.eta0 / 2)\n"
+    )
+    assert "if model.score(X_val, y_val) < 0.9" in result
+    assert result.endswith(':", model.score(X_test, y_test))\n')
+
+
+def test_rows_that_are_split_by_group_are_not_split_again_at_random():
+    text = (
+        "import pandas as pd\nimport xgboost\n"
+        "from sklearn.model_selection import {splitter}\n"
+        'df = pd.read_csv("visits.csv")\nX, y = df.drop(columns="ill"), df["ill"]\n'
+        'train, test = next({splitter}(n_splits=1).split(X, y, df["patient"]))\n'
+        "X_train, X_test = X.iloc[train], X.iloc[test]\n"
+        "y_train, y_test = y.iloc[train], y.iloc[test]\n"
+        "model = xgboost.XGBClassifier(early_stopping_rounds=5)\n"
+        "model.fit(X_train, y_train, eval_set=[(X_test, y_test)])\n"
+    )
+    grouped = text.format(splitter="GroupShuffleSplit")
+    assert "X_val" in fixed(text.format(splitter="ShuffleSplit"))
+    assert fixed(grouped) == grouped

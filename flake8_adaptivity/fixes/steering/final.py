@@ -60,7 +60,7 @@ def _of_a_loop(scoring: Scoring, queries: list[Node], picks: list[Node], edits: 
         last = next((e for e in flow.statements_around(picks[0]) if e in block), None) or picks[0]
         if last not in block:
             raise Unsafe("the pick is made in another block")
-    elif len(loops) == 1 and (isinstance(loop, cst.While) or flow.find(loop, cst.Break)):
+    elif len(loops) == 1 and _ends_with_the_chosen_model(flow, loop, replay.inputs):
         first, spelled = [], {}
     else:
         raise Unsafe("no candidate is chosen")
@@ -71,6 +71,14 @@ def _of_a_loop(scoring: Scoring, queries: list[Node], picks: list[Node], edits: 
             raise Unsafe(f"{read.value} changes before the last score")
     lines, scores = replay.code(edits, spelled)
     print_scores(flow, last, first + lines, scores, edits)
+
+
+def _ends_with_the_chosen_model(flow: Flow, loop: Node, inputs: Iterable[cst.Name]) -> bool:
+    """It stops when it is content, or it trains one model on and on."""
+    if isinstance(loop, cst.While) or flow.find(loop, cst.Break):
+        return True
+    sources = [each for read in inputs for each in flow.sources(read)]
+    return {each.kind for each in sources if flow.is_within(each.step, loop)} == {"change"}
 
 
 def _of_a_library(scoring: Scoring, call: Node, edits: Edits) -> tuple[list[str], str]:
