@@ -15,6 +15,7 @@ from flake8_adaptivity.language.nodes import Gap, Query
 from flake8_adaptivity.language.printer import show_program
 from flake8_adaptivity.leaks.judging import leaks_in
 from flake8_adaptivity.leaks.recorder import Recorder
+from flake8_adaptivity.lower.emit.builder import Remarks
 from flake8_adaptivity.lower.entries import Entry, Lowerer
 from flake8_adaptivity.lower.project import Project
 from flake8_adaptivity.results import Analysis, FileResult, Finding
@@ -54,6 +55,7 @@ def check_file(
         is_judged = not entry.is_called and not is_unit_test(project.path, entry.name)
         if is_judged and not project.run.takes_the_worst:
             file.leaks += [(entry.name, leak) for leak in leaks_in(entry, project.models)]
+        entry.remarks = Remarks({}, {}, [])  # They take as much memory as the program.
         try:
             facts = _facts(entry, project, detail)
             if facts is not None:

@@ -69,10 +69,8 @@ class Allocator:
         return obj
 
     def allocate(self, obj: AbstractObject, scope: AllocationScope | None = None) -> None:
-        obj.allocation_scope, obj.region = (
-            scope or self.builder.allocation_scope,
-            self.builder.region,
-        )
+        obj.allocation_scope = scope or self.builder.allocation_scope
+        obj.region = self.builder.region.identity
         obj.allocation_scope.made.append(obj)
         for read_set in self.heap.read_sets:
             read_set.made.add(obj)

@@ -13,7 +13,7 @@ from flake8_adaptivity.syntax import tree
 if TYPE_CHECKING:
     from flake8_adaptivity.lower.domain.operands import Arguments, Operand
     from flake8_adaptivity.lower.domain.values import Key
-    from flake8_adaptivity.lower.emit.builder import AllocationScope, Region
+    from flake8_adaptivity.lower.emit.builder import AllocationScope
     from flake8_adaptivity.lower.interpreter import Interpreter
     from flake8_adaptivity.lower.run import OptionTable
 
@@ -70,7 +70,7 @@ class AbstractObject:
         self.key: Key = ""
         self.defaults: OptionTable | None = None
         self.allocation_scope: AllocationScope | None = None
-        self.region: Region | None = None
+        self.region: object = None
         # The first object made at the same place. They are all folded into one summary.
         self.site_representative: AbstractObject | None = None
         # The operand that is this object and depends on nothing, once it has been needed.
@@ -86,7 +86,7 @@ class AbstractObject:
 
     def unlink(self) -> None:
         """Drop the references that may lead back to it. It is of no more use."""
-        self.parent = self.allocation_scope = self.region = None
+        self.parent = self.allocation_scope = None
         self.site_representative = self.reference = None
 
 

@@ -93,12 +93,25 @@ class Region:
     """A block under construction. `exits` may be up at its end; if it is `dead`, one is.
 
     `control` stands for the tests that its next command runs under, and `entry` for its first's.
+    Objects refer to it by its `identity`, so that they do not keep a discarded draft in memory.
     """
 
-    __slots__ = ("control", "dead", "draft", "entry", "exits", "guards", "is_open", "tip", "within")
+    __slots__ = (
+        "control",
+        "dead",
+        "draft",
+        "entry",
+        "exits",
+        "guards",
+        "identity",
+        "is_open",
+        "tip",
+        "within",
+    )
 
     def __init__(self, control: Vertex = ()) -> None:
         self.control = self.entry = control
+        self.identity = object()
         self.draft: Draft = []
         self.tip = self.draft
         self.exits: dict[Flag, None] = {}

@@ -95,7 +95,7 @@ class Cells(Allocator):
         earlier = scope is None or scope.program is not builder.prologue.program
         scope = builder.prologue if earlier or scope is None else scope
         if cell not in scope.cells:
-            scope.cells[cell] = not (about_to_set and obj.region is builder.region)
+            scope.cells[cell] = not (about_to_set and obj.region is builder.region.identity)
             if scope.cells[cell]:
                 scope.start.append(Assign(name, self._first_value(obj, key, earlier)))
         return name
