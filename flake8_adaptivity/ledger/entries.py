@@ -73,6 +73,14 @@ def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
 
 
+def spelled(mechanism: dict[str, Any] | None) -> str:
+    """As a call of its constructor."""
+    if mechanism is None:
+        return "no mechanism"
+    arguments = (f"{name}={value!r}" for name, value in mechanism.items() if name != "name")
+    return f"{mechanism['name']}({', '.join(arguments)})"
+
+
 def encoded(entry: Header | Call | Look) -> bytes:
     return json.dumps(entry._asdict(), allow_nan=False).encode("ascii") + b"\n"
 

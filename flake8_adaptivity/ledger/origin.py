@@ -15,10 +15,18 @@ def run_id() -> str:
 
 def main_script() -> Path | None:
     """The notebook, where Jupyter tells its kernel the name."""
-    is_kernel = "ipykernel" in sys.modules
-    name = os.environ.get("JPY_SESSION_NAME") if is_kernel else None
-    name = name or getattr(sys.modules.get("__main__"), "__file__", None)
-    return Path(os.path.abspath(name)) if name and not name.startswith("<") else None
+    if "ipykernel" in sys.modules and (notebook := os.environ.get("JPY_SESSION_NAME")):
+        return Path(notebook).absolute()
+    # A worker's main module is not the program's, but its arguments are.
+    named = Path(sys.argv[0] if sys.argv else "")
+    main = Path(getattr(sys.modules.get("__main__"), "__file__", None) or "")
+    script = main if main.name == named.name else named
+    return Path(os.path.abspath(script)) if os.path.isfile(script) else None
+
+
+def is_installed(script: Path) -> bool:
+    """Such as pytest. A repository around it is not the analysis's."""
+    return script.is_relative_to(sys.prefix) or "site-packages" in script.parts
 
 
 class Repository:
@@ -27,7 +35,8 @@ class Repository:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         found = self._git("rev-parse", "--show-toplevel", "--absolute-git-dir").splitlines()
-        self._root, self._git_dir = map(Path, found) if len(found) == 2 else (None, None)
+        self._root = Path(found[0]) if len(found) == 2 else None
+        self._git_dir = Path(found[1]) if len(found) == 2 else None
         self._stamp: int | None = None
         self._commit: str | None = None
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock
 
 from flake8_adaptivity.ledger import entries, origin
-from flake8_adaptivity.ledger.entries import Call, Header, Look
+from flake8_adaptivity.ledger.entries import Call, Header, LedgerError, Look
 from flake8_adaptivity.ledger.reading import History, Reader
 
 _LOCKS = ".locks"
@@ -43,10 +43,11 @@ class Ledger:
         self.reader = Reader(self._root / key)
         self._make_folders()
         script = origin.main_script()
-        self._own_repository = origin.Repository(self._root)
-        self._repository = origin.Repository(script.parent) if script else self._own_repository
-        if self._repository.commit() is None:
-            self._repository = self._own_repository
+        # A look names the script's commit, and the ledger may be kept in another repository.
+        self._repository = self._own_repository = origin.Repository(self._root)
+        if script and not origin.is_installed(script):
+            around = origin.Repository(script.parent)
+            self._repository = around if around.commit() else self._repository
         self._script = self._repository.name_of(script) if script else None
         self._run = origin.run_id()
         self._last_seen: tuple[bytes, int] | None = None
@@ -60,7 +61,17 @@ class Ledger:
             mark = self._mark()
             news = History() if mark == self._last_seen else self.reader.read()
             self._last_seen = mark
+            self._check_mechanism()
             yield news
+
+    def _check_mechanism(self) -> None:
+        first, own = self.reader.header, self._header.mechanism
+        if first and first.mechanism != own:
+            raise LedgerError(
+                f"{self.reader.folder}: this holdout's looks were taken with"
+                f" {entries.spelled(first.mechanism)}, and cannot go on with"
+                f" {entries.spelled(own)}; use the same mechanism and budget, or fresh rows"
+            )
 
     def add_call(self, queries: int) -> str:
         call = Call(secrets.token_hex(8), entries.now(), self._run, queries)

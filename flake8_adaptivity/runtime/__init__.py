@@ -2,8 +2,8 @@
 
 How budgets are counted, by every mechanism alike:
 
-- `queries`: `query` spends 1, and `query_batch` spends 1 for each of its questions.
-- `rounds`: every call of `query` or `query_batch` spends 1, whether or not it depends on an
+- `queries`: `query`, `score` and `record` spend 1, and `query_batch` 1 for each question.
+- `rounds`: every call of one of these spends 1, whether or not it depends on an
   earlier answer, for the runtime tracks no dependencies. An empty batch spends nothing.
 - A budget that is left out, or None, is no limit. A call that does not fit is refused whole.
 
@@ -20,6 +20,7 @@ Which mechanism has which budget:
 Thresholdout's `budget` and the wrong guesses depend on the data, so no static count exists.
 """
 
+from flake8_adaptivity.ledger.entries import LedgerError
 from flake8_adaptivity.runtime.guessing import GuessAndCheck, Thresholdout
 from flake8_adaptivity.runtime.holdout import Holdout, query, query_function
 from flake8_adaptivity.runtime.mechanism import BudgetExceeded, Mechanism
@@ -33,6 +34,7 @@ __all__ = [
     "GuessAndCheck",
     "Holdout",
     "Ladder",
+    "LedgerError",
     "Mechanism",
     "Plain",
     "Rounding",

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from flake8_adaptivity.advice import BETA, format_width, widths
-from flake8_adaptivity.runtime.mechanism import Mechanism, clipped, optional, required
-from flake8_adaptivity.runtime.tables import as_table
+from flake8_adaptivity.runtime.inputs import as_table
+from flake8_adaptivity.runtime.mechanism import Mechanism, State, clipped, optional, required
 
 
 class Thresholdout(Mechanism):
@@ -22,6 +22,7 @@ class Thresholdout(Mechanism):
         queries: int,
         budget: int,
         *,
+        labels: Any = None,
         sigma: float | None = None,
         threshold: float | None = None,
         beta: float = BETA,
@@ -29,9 +30,11 @@ class Thresholdout(Mechanism):
         super().__init__(
             beta, queries=required("queries", queries), budget=required("budget", budget)
         )
-        self._training = as_table(training, "training")
-        self._chosen_sigma: float | None = optional("sigma", sigma)
-        self._chosen_threshold: float | None = optional("threshold", threshold)
+        self._training = as_table(training, "training", labels)
+        self._settings = {
+            "sigma": optional("sigma", sigma),
+            "threshold": optional("threshold", threshold),
+        }
 
     def _prepare(self, rows: int) -> float:
         width, self._sigma, self._threshold = widths.thresholdout(
@@ -39,18 +42,29 @@ class Thresholdout(Mechanism):
             self._limits["queries"],
             self._limits["budget"],
             self._beta,
-            self._chosen_sigma,
-            self._chosen_threshold,
+            self._settings["sigma"],
+            self._settings["threshold"],
         )
         self._bar = self._threshold + self._noise(2)
         return width
 
-    def _respond(self, mean: float, guess: float) -> float:
-        if abs(mean - guess) <= self._bar + self._noise(4):
-            return guess
+    def _respond(self, mean: float, guess: float) -> tuple[float, State]:
+        is_overruled = bool(abs(mean - guess) > self._bar + self._noise(4))
+        answer = clipped(mean + self._overrule()) if is_overruled else guess
+        return answer, {"overruled": is_overruled, "threshold": self._bar}
+
+    def _recall(self, state: State) -> None:
+        # The same numbers are drawn as for that answer, so that a seed never repeats its noise.
+        self._noise(4)
+        if state["overruled"]:
+            self._overrule()
+        self._bar = float(state["threshold"])
+
+    def _overrule(self) -> float:
+        """Pay for an answer from the holdout, and give its noise."""
         self._spent["budget"] += 1
         self._bar = self._threshold + self._noise(2)
-        return clipped(mean + self._noise(1))
+        return self._noise(1)
 
     def _why_stopped(self) -> str | None:
         budget = self._limits["budget"]
@@ -76,25 +90,27 @@ class GuessAndCheck(Mechanism):
         width: float,
         training: Any = None,
         *,
+        labels: Any = None,
         queries: int | None = None,
         beta: float = BETA,
     ) -> None:
         super().__init__(beta, queries=queries)
         self._target: float = required("width", width)
-        self._training = None if training is None else as_table(training, "training")
+        self._settings = {"width": self._target}
+        if training is None and labels is not None:
+            raise TypeError("labels are those of the training rows, so pass those too")
+        self._training = None if training is None else as_table(training, "training", labels)
         self._answered = self._misses = 0
         self._log_grids = 0.0
 
-    @property
-    def remaining(self) -> dict[str, int]:
+    def _left(self) -> dict[str, int]:
         """`wrong_guesses` is how many more queries it would answer if every guess were wrong."""
-        with self._lock:
-            if self._width is None:
-                return super().remaining
-            more, log_grids = 0, self._log_grids
-            while (slack := self._slack_after(more, log_grids)) > 0:
-                more, log_grids = more + 1, log_grids + _log_grid(slack)
-            return {**super().remaining, "wrong_guesses": more}
+        if self._width is None:
+            return super()._left()
+        more, log_grids = 0, self._log_grids
+        while (slack := self._slack_after(more, log_grids)) > 0:
+            more, log_grids = more + 1, log_grids + _log_grid(slack)
+        return {**super()._left(), "wrong_guesses": more}
 
     def _prepare(self, rows: int) -> float:
         self._slack = self._slack_after(0, 0.0)
@@ -105,15 +121,18 @@ class GuessAndCheck(Mechanism):
             )
         return self._target
 
-    def _respond(self, mean: float, guess: float) -> float:
-        answer = guess
-        if abs(guess - mean) > self._slack:
-            answer = clipped(round(mean / self._slack) * self._slack)
+    def _respond(self, mean: float, guess: float) -> tuple[float, State]:
+        state = {"missed": bool(abs(guess - mean) > self._slack)}
+        answer = clipped(round(mean / self._slack) * self._slack) if state["missed"] else guess
+        self._recall(state)
+        return answer, state
+
+    def _recall(self, state: State) -> None:
+        if state["missed"]:
             self._misses += 1
             self._log_grids += _log_grid(self._slack)
         self._answered += 1
         self._slack = self._slack_after(0, self._log_grids)
-        return answer
 
     def _why_stopped(self) -> str | None:
         if self._slack > 0:

@@ -1,16 +1,18 @@
 """`Holdout`, and the marks that the linter looks for."""
 
+import os
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, NoReturn, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from flake8_adaptivity.runtime.means import Question, mean_of
-from flake8_adaptivity.runtime.mechanism import Mechanism
+from flake8_adaptivity.runtime import content, scores
+from flake8_adaptivity.runtime.inputs import as_table
+from flake8_adaptivity.runtime.means import Question, mean_of, takes_label
+from flake8_adaptivity.runtime.mechanism import Mechanism, Request
 from flake8_adaptivity.runtime.reuse import Unprotected
-from flake8_adaptivity.runtime.tables import as_table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,9 +26,11 @@ _STREAM = 0xADA
 class Holdout:
     """Held-out rows, read only through queries.
 
-    `rows` is a sequence, an array or a data frame. With no `mechanism`, an answer is the plain
-    mean of any finite values. With one, values must lie in [0, 1], or be put there by `clip`.
-    With `vectorized`, a question gets all rows at once and returns a value for each.
+    `rows` is a sequence, an array, a sparse matrix or a data frame, and `labels` has an entry for
+    each. With no `mechanism`, an answer is the plain mean of any finite values. With one, values
+    must lie in [0, 1], or be put there by `clip`. With `vectorized`, a question gets all rows at
+    once and returns a value for each. `ledger` is a folder that keeps every look, so that the
+    budget holds across runs and processes.
     """
 
     def __init__(
@@ -34,6 +38,8 @@ class Holdout:
         rows: Any,
         mechanism: Mechanism | None = None,
         *,
+        labels: Any = None,
+        ledger: str | os.PathLike[str] | None = None,
         seed: int | None = None,
         vectorized: bool = False,
         clip: bool = False,
@@ -42,13 +48,23 @@ class Holdout:
             raise TypeError("mechanism must be an instance, such as Gaussian(queries=100), or None")
         if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
             raise ValueError("seed must be a whole number from 0 up, or None")
-        table = as_table(rows, "rows")
+        if ledger is not None and not (isinstance(ledger, str | os.PathLike) and ledger):
+            raise TypeError("ledger must be the path of a folder, or None")
+        table = as_table(rows, "rows", labels)
         self._size = len(table)
+        self._has_labels = labels is not None
         self._vectorized = vectorized
         self._clip = clip
         self._mechanism = Unprotected() if mechanism is None else mechanism
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-        self._mechanism._attach(table, random)
+        if ledger is None:
+            self._mechanism._attach(table, random, partial(random.permutation, len(table)), None)
+            return
+        from flake8_adaptivity.ledger.writing import Ledger
+
+        hashes = content.row_hashes(table)
+        opened = Ledger(ledger, content.key_of(hashes), len(table), self._mechanism._terms())
+        self._mechanism._attach(table, random, partial(content.shuffled_order, hashes), opened)
 
     @property
     def width(self) -> float:
@@ -84,13 +100,55 @@ class Holdout:
         checked_guesses = None if guesses is None else _checked_guesses(guesses, len(batch))
         if not batch:
             return []
+        if self._has_labels and guesses is None and any(map(takes_label, batch)):
+            self._check_training_labels()
         measure = partial(
             mean_of,
             vectorized=self._vectorized if vectorized is None else vectorized,
             allowed=self._mechanism._allowed,
             clip=self._clip,
         )
-        return self._mechanism._ask(batch, checked_guesses, measure)
+        return self._mechanism._ask(Request(batch, measure, checked_guesses))
+
+    def score(
+        self, model: Any, scoring: scores.Scoring = None, *, guess: float | None = None
+    ) -> float:
+        """The model's accuracy, or another metric. This spends one query and one round.
+
+        `scoring` is the name of a scikit-learn scorer, a `scorer(model, rows, labels)`, or a
+        `metric(labels, predictions)`. Only accuracy has a width.
+        """
+        if not self._has_labels:
+            raise TypeError("score compares a model with the labels: pass labels= to Holdout")
+        metric = scores.metric_of(scoring, model)
+        if not metric.is_mean and not self._mechanism._is_exact:
+            raise ValueError(
+                f"{metric.name} is no mean of values in [0, 1], which"
+                f" {type(self._mechanism).__name__} needs; score accuracy, query a bounded value"
+                " of each row and label, or use Plain"
+            )
+        if guess is None:
+            self._check_training_labels()
+        guesses = None if guess is None else _checked_guesses([guess], 1)
+        request = Request([model], metric.measure, guesses, metric.name, metric.is_mean)
+        return self._mechanism._ask(request)[0]
+
+    def record(self, value: float, metric: str = scores.ACCURACY) -> float:
+        """Count a score that was computed elsewhere as one query and one round, and return it."""
+        number = scores.recorded(value, metric)
+        if not self._mechanism._is_exact:
+            raise ValueError(
+                f"a score that was computed elsewhere has not passed through"
+                f" {type(self._mechanism).__name__}; use score, or Plain"
+            )
+        request = Request([number], lambda given, _: given, None, metric, metric == scores.ACCURACY)
+        return self._mechanism._ask(request)[0]
+
+    def _check_training_labels(self) -> None:
+        training = self._mechanism._training
+        if training is not None and training.labels is None:
+            name = type(self._mechanism).__name__
+            raise TypeError(f"{name} needs a guess, or labels= for its training rows")
 
     def __enter__(self) -> Self:
         _entered.set((self, *_entered.get()))
@@ -109,8 +167,9 @@ class Holdout:
     def __repr__(self) -> str:
         return f"<Holdout of {self._size} rows, {repr(self._mechanism)[1:-1]}>"
 
-    def __reduce_ex__(self, protocol: Any) -> NoReturn:
-        raise TypeError("a holdout cannot be copied or pickled: that would double its budget")
+    def __getstate__(self) -> dict[str, Any]:
+        self._mechanism._check_copy()
+        return vars(self)
 
 
 def query(

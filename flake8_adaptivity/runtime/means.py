@@ -4,9 +4,11 @@ No error raised here holds a value, a position or a count that came from the row
 chained to an exception that does.
 """
 
+import inspect
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +16,7 @@ from numpy.typing import NDArray
 
 from flake8_adaptivity.runtime.tables import Table
 
-Question = Callable[[Any], Any]
+Question = Callable[..., Any]
 Allowed = Literal["finite", "unit", "binary"]
 
 # Values are checked and added a block at a time, so that memory is read only once.
@@ -33,27 +35,58 @@ def mean_of(
     question: Question, table: Table, *, vectorized: bool, allowed: Allowed, clip: bool
 ) -> float:
     """The question's mean over the table. Its own exceptions pass through."""
-    given = question(table.whole()) if vectorized else [question(row) for row in table.each()]
-    values = _one_number_a_row(given, len(table), vectorized)
-    if values.dtype.kind == "b":
-        return float(np.count_nonzero(values) / len(values))
-    if clip:
-        values = np.clip(values, 0, 1)
+    take = _values(question, table, vectorized)
+
+    def checked(count: int) -> NDArray[Any]:
+        values = take(count)
+        return np.clip(values, 0, 1) if clip and values.dtype.kind != "b" else values
+
+    # Row by row, only a block of values is held at a time.
+    rows, most = len(table), len(table) if vectorized else _BLOCK
     if allowed == "finite":
-        return _finite_mean(values)
-    mean = _unit_mean(values)
-    if allowed == "binary" and not np.all((values == 0) | (values == 1)):
-        raise ValueError("the question gave a value other than 0 or 1, but binary=True was set")
-    return mean
+        return _finite(_finite_sum(checked, rows, most) / rows)
+    total = 0.0
+    for start in range(0, rows, most):
+        total += _unit_sum(checked(min(most, rows - start)), allowed)
+    return total / rows
 
 
-def _one_number_a_row(given: Any, rows: int, vectorized: bool) -> NDArray[Any]:
+def takes_label(question: Question) -> bool:
+    return len(required_parameters(question)) == 2
+
+
+def required_parameters(function: Callable[..., Any]) -> list[str]:
+    """The positional ones, as far as they can be told."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    positional = (each for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD)
+    return [each.name for each in positional if each.default is each.empty]
+
+
+def _values(question: Question, table: Table, vectorized: bool) -> Callable[[int], NDArray[Any]]:
+    """A function that gives the values of the next so many rows."""
+    labels = [table.labels] if table.labels is not None and takes_label(question) else []
+    if vectorized:
+        return lambda count: _one_number_a_row(question(table.whole(), *labels), count, True)
+    rows = iter(table.each())
+    if not labels:
+        return lambda count: _one_number_a_row(
+            [question(row) for row in islice(rows, count)], count
+        )
+    pairs = zip(rows, *labels, strict=True)
+    return lambda count: _one_number_a_row([question(*two) for two in islice(pairs, count)], count)
+
+
+def _one_number_a_row(given: Any, rows: int, vectorized: bool = False) -> NDArray[Any]:
     values = None
     with suppress(TypeError, ValueError):
         values = np.asarray(given)
     if values is None or values.shape not in ((rows,), (rows, 1)):
         raise ValueError(
-            "a vectorized question must return one value for each row that it is given"
+            "a vectorized question must return one value for each row that it is given;"
+            " for a metric of all rows, pass labels= to Holdout and use score"
             if vectorized
             else "a question must return one number for a row; use query_batch for several"
         )
@@ -69,17 +102,32 @@ def _one_number_a_row(given: Any, rows: int, vectorized: bool) -> NDArray[Any]:
     raise TypeError("the question gave something that is not a real number or a bool")
 
 
-def _finite_mean(values: NDArray[Any]) -> float:
+def _finite_sum(take: Callable[[int], NDArray[Any]], rows: int, most: int) -> Any:
+    """Halved as numpy halves an array, so that the sum does not depend on `most`."""
+    if rows > most:
+        half = rows // 16 * 8
+        first, second = _finite_sum(take, half, most), _finite_sum(take, rows - half, most)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return first + second
+    values = take(rows)
+    if values.dtype.kind == "b":
+        return np.count_nonzero(values)
     with np.errstate(over="ignore", invalid="ignore"):
-        mean = float(values.mean(dtype=None if values.dtype == np.float32 else np.float64))
-    if math.isfinite(mean):
-        return mean
-    if np.isnan(values).any():
+        total = values.sum(dtype=None if values.dtype == np.float32 else np.float64)
+    if math.isnan(total) and np.isnan(values).any():
         raise ValueError(_NOT_A_NUMBER)
-    raise ValueError("the question gave infinite values, or ones too large to add up")
+    return total
 
 
-def _unit_mean(values: NDArray[Any]) -> float:
+def _finite(mean: Any) -> float:
+    if not math.isfinite(mean):
+        raise ValueError("the question gave infinite values, or ones too large to add up")
+    return float(mean)
+
+
+def _unit_sum(values: NDArray[Any], allowed: Allowed) -> float:
+    if values.dtype.kind == "b":
+        return float(np.count_nonzero(values))
     kind = values.dtype if values.dtype in _BITS_OF_ONE else np.dtype(np.float64)
     one = _BITS_OF_ONE[kind]
     total = 0.0
@@ -91,4 +139,6 @@ def _unit_mean(values: NDArray[Any]) -> float:
             raise ValueError(_NOT_A_NUMBER if np.isnan(values).any() else _OUT_OF_RANGE)
         # einsum is about twice as quick, but float32 needs the pairwise order of `sum`.
         total += float(block.sum() if kind == np.float32 else np.einsum("i->", block))
-    return total / len(values)
+    if allowed == "binary" and not np.all((values == 0) | (values == 1)):
+        raise ValueError("the question gave a value other than 0 or 1, but binary=True was set")
+    return total

@@ -1,7 +1,7 @@
 """The mechanism that never shows a slice of the rows twice."""
 
 from flake8_adaptivity.advice import BETA, widths
-from flake8_adaptivity.runtime.mechanism import Mechanism, required
+from flake8_adaptivity.runtime.mechanism import Mechanism, Shuffle, required
 from flake8_adaptivity.runtime.tables import Table
 
 
@@ -24,8 +24,10 @@ class DataSplit(Mechanism):
                 f" but the holdout has {rows}"
             )
         self._size = rows // slices
-        self._table = self._table.take(self._random.permutation(rows))
         return widths.split(rows, self._limits["queries"], slices, self._beta)
+
+    def _arranged(self, table: Table, shuffle: Shuffle) -> Table:
+        return table.take(shuffle())
 
     def _table_for(self, round_index: int, query_index: int) -> Table:
         start = self._size * (round_index if self._unit == "rounds" else query_index)

@@ -1,26 +1,48 @@
-"""Sequences, arrays and data frames behind one interface. No frame library is imported."""
+"""Sequences, arrays, sparse matrices and frames behind one interface. Only numpy is imported."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from itertools import chain, repeat
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from flake8_adaptivity.runtime.records import Record
+
 Positions = slice | NDArray[np.intp]
+
+# So many values of a frame or a sparse matrix are unpacked at a time.
+_CELLS = 1 << 17
 
 
 class Table(ABC):
-    """Rows that a question can be given one by one or all at once."""
+    """Rows that a question can be given one by one or all at once, and perhaps their labels."""
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, labels: NDArray[Any] | None = None) -> None:
         self._data = data
+        self._labels = labels
         self.source: Any = None  # the very object that the user passed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._data, self._labels)
 
     def __len__(self) -> int:
         return len(self._data)
+
+    @property
+    def labels(self) -> NDArray[Any] | None:
+        labels: NDArray[Any] | None = _read_only(self._labels)
+        return labels
+
+    def labelled(self, labels: NDArray[Any] | None) -> Self:
+        return type(self)(self._data, labels)
+
+    def take(self, positions: Positions) -> Self:
+        labels = None if self._labels is None else self._labels[positions]
+        return type(self)(self._rows_at(positions), labels)
 
     @abstractmethod
     def each(self) -> Iterable[Any]:
@@ -28,39 +50,14 @@ class Table(ABC):
 
     @abstractmethod
     def whole(self) -> Any:
-        """What a vectorized question is given."""
+        """What a vectorized question or a model is given."""
 
-    def take(self, positions: Positions) -> "Table":
-        return type(self)(self._data[positions])
+    @abstractmethod
+    def parts(self) -> Sequence[Any]:
+        """The columns from left to right, in arrays or sparse matrices of one or several."""
 
-
-def as_table(rows: Any, name: str) -> Table:
-    """Wrap the user's rows. `name` is the argument's, for errors."""
-    kind = type(rows)
-    if hasattr(kind, "iloc"):
-        table: Table = _Pandas(rows)
-    elif hasattr(kind, "iter_rows"):
-        table = _Polars(rows)
-    elif isinstance(rows, str | bytes | Mapping) or hasattr(kind, "columns") or not _sized(rows):
-        raise TypeError(
-            f"{name} must be a sequence, a dense array or a data frame, not {kind.__name__}"
-        )
-    elif hasattr(kind, "__array__"):
-        table = _Array(rows)
-    else:
-        table = _Items([rows[index] for index in range(len(rows))])
-    if len(table) == 0:
-        raise ValueError(f"{name} must hold at least one row")
-    table.source = rows
-    return table
-
-
-def _sized(rows: Any) -> bool:
-    try:
-        len(rows)
-    except TypeError:
-        return False
-    return hasattr(rows, "__getitem__")
+    def _rows_at(self, positions: Positions) -> Any:
+        return self._data[positions]
 
 
 def _read_only(data: Any) -> Any:
@@ -71,99 +68,149 @@ def _read_only(data: Any) -> Any:
     return data
 
 
-class _Array(Table):
-    def __init__(self, data: Any) -> None:
-        super().__init__(_read_only(data))
+class Array(Table):
+    def each(self) -> Iterable[Any]:
+        rows: Iterable[Any] = self.whole()
+        return rows
 
+    def whole(self) -> Any:
+        return _read_only(self._data)
+
+    def parts(self) -> Sequence[Any]:
+        array = as_array(self._data)
+        return [array[name] for name in array.dtype.names] if array.dtype.names else [array]
+
+
+class ArrowColumn(Array):
+    def _rows_at(self, positions: Positions) -> Any:
+        return _from_arrow(self._data, positions)
+
+
+class Items(Table):
     def each(self) -> Iterable[Any]:
         rows: Iterable[Any] = self._data
         return rows
 
     def whole(self) -> Any:
-        return self._data
+        return list(self._data) if self._numbers is None else _read_only(self._numbers)
 
+    def parts(self) -> Sequence[Any]:
+        if self._numbers is not None:
+            return [self._numbers]
+        return [np.fromiter(self._data, object, len(self))]
 
-class _Items(Table):
-    def each(self) -> Iterable[Any]:
-        rows: Iterable[Any] = self._data
-        return rows
-
-    def whole(self) -> Any:
-        return list(self._data) if self._numbers is None else self._numbers
-
-    def take(self, positions: Positions) -> Table:
+    def _rows_at(self, positions: Positions) -> Any:
         if isinstance(positions, slice):
-            return super().take(positions)
-        return _Items([self._data[index] for index in positions.tolist()])
+            return self._data[positions]
+        return [self._data[index] for index in positions.tolist()]
 
     @cached_property
-    def _numbers(self) -> Any:
-        with suppress(TypeError, ValueError):
-            array = np.asarray(self._data)
-            if array.dtype.kind in "biuf":
-                return _read_only(array)
+    def _numbers(self) -> NDArray[Any] | None:
+        # numpy would pad each text to the length of the longest.
+        if not isinstance(self._data[0], str | bytes):
+            with suppress(TypeError, ValueError):
+                array = np.asarray(self._data)
+                if array.dtype.kind in "biuf":
+                    return array
         return None
 
 
-class Record:
-    """One row of a data frame: `row["age"]`, `row.age`, `dict(row)`, and iteration over values.
-
-    A pandas Series would cost far more to make, and would cast all columns to one type.
-    """
-
-    __slots__ = ("_columns", "_values")
-
-    def __init__(self, columns: Mapping[Any, int], values: tuple[Any, ...]) -> None:
-        self._columns = columns
-        self._values = values
-
-    def __getitem__(self, column: Any) -> Any:
-        return self._values[self._columns[column]]
-
-    def __getattr__(self, column: str) -> Any:
-        if column in Record.__slots__ or column not in self._columns:
-            raise AttributeError(f"the data frame has no column {column!r}")
-        return self[column]
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._values)
+class _Chunked(Table):
+    """Its rows have to be unpacked, which takes many times the memory that they have."""
 
     def __len__(self) -> int:
-        return len(self._values)
+        return int(self._data.shape[0])
 
-    def keys(self) -> Iterable[Any]:
-        return self._columns.keys()
-
-
-def _records(columns: Iterable[Any], rows: Iterable[tuple[Any, ...]]) -> list[Record]:
-    positions = {column: index for index, column in enumerate(columns)}
-    return [Record(positions, values) for values in rows]
-
-
-class _Pandas(Table):
     def each(self) -> Iterable[Any]:
-        return self._rows
+        step = max(1, _CELLS // max(1, *self._data.shape[1:], 1))
+        if len(self) <= step:
+            return self._few_rows
+        starts = range(0, len(self), step)
+        return chain.from_iterable(self._unpack(self._rows_at(slice(n, n + step))) for n in starts)
 
+    @cached_property
+    def _few_rows(self) -> list[Any]:
+        return list(self._unpack(self._data))
+
+    @abstractmethod
+    def _unpack(self, chunk: Any) -> Iterable[Any]: ...
+
+
+class Sparse(_Chunked):
+    """In the format CSR."""
+
+    def whole(self) -> Any:
+        return self._data.copy()
+
+    def parts(self) -> Sequence[Any]:
+        return [self._data]
+
+    def _unpack(self, chunk: Any) -> Iterable[Any]:
+        rows: Iterable[Any] = _read_only(chunk.toarray())
+        return rows
+
+
+class Pandas(_Chunked):
     def whole(self) -> Any:
         return self._data.copy(deep=False)
 
-    def take(self, positions: Positions) -> Table:
-        return _Pandas(self._data.iloc[positions])
-
-    @cached_property
-    def _rows(self) -> list[Any]:
+    def parts(self) -> Sequence[Any]:
         if self._data.ndim == 1:
-            return list(self._data)
-        return _records(self._data.columns, self._data.itertuples(index=False, name=None))
+            return [as_array(self._data)]
+        return [as_array(column) for _, column in self._data.items()]
+
+    def _rows_at(self, positions: Positions) -> Any:
+        return self._data.iloc[positions]
+
+    def _unpack(self, chunk: Any) -> Iterable[Any]:
+        if chunk.ndim == 1:
+            return list(chunk)
+        return _records(chunk.columns, chunk.itertuples(index=False, name=None))
 
 
-class _Polars(Table):
-    def each(self) -> Iterable[Any]:
-        return self._rows
-
+class Polars(_Chunked):
     def whole(self) -> Any:
         return self._data.clone()
 
-    @cached_property
-    def _rows(self) -> list[Record]:
-        return _records(self._data.columns, self._data.iter_rows())
+    def parts(self) -> Sequence[Any]:
+        return [as_array(column) for column in self._data.get_columns()]
+
+    def _unpack(self, chunk: Any) -> Iterable[Any]:
+        return _records(chunk.columns, chunk.iter_rows())
+
+
+class Arrow(_Chunked):
+    def whole(self) -> Any:
+        return self._data
+
+    def parts(self) -> Sequence[Any]:
+        return [as_array(column) for column in self._data.columns]
+
+    def _rows_at(self, positions: Positions) -> Any:
+        return _from_arrow(self._data, positions)
+
+    def _unpack(self, chunk: Any) -> Iterable[Any]:
+        columns = (column.to_pylist() for column in chunk.columns)
+        return _records(chunk.column_names, zip(*columns, strict=True))
+
+
+def as_array(values: Any) -> NDArray[Any]:
+    """A column or a tensor in numpy, where what is masked is missing."""
+    if isinstance(values, np.ndarray):
+        if type(values) is not np.ndarray and np.ma.is_masked(values):
+            return np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values))
+    elif hasattr(values, "detach"):
+        values = values.detach().cpu()
+    elif hasattr(values, "toarray"):
+        values = values.toarray()
+    elif hasattr(values, "to_pylist") and not hasattr(values, "columns"):
+        values = values.to_numpy(zero_copy_only=False)
+    return np.asarray(values)
+
+
+def _from_arrow(data: Any, positions: Positions) -> Any:
+    return data[positions] if isinstance(positions, slice) else data.take(positions)
+
+
+def _records(columns: Iterable[Any], rows: Iterable[tuple[Any, ...]]) -> Iterator[Record]:
+    return map(Record, repeat({column: index for index, column in enumerate(columns)}), rows)

@@ -8,7 +8,6 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.sparse
 
 import flake8_adaptivity
 from flake8_adaptivity import Holdout, query, query_function
@@ -61,10 +60,10 @@ def test_a_row_of_a_frame_keeps_types_and_iterates_over_values():
 
 @pytest.mark.parametrize(
     "rows",
-    [None, 5, "abc", {"x": [1]}, {1, 2}, iter([1]), np.array(1.0), scipy.sparse.eye(3).tocsr()],
+    [None, 5, "abc", {"x": [1]}, {1, 2}, iter([1]), np.array(1.0)],
 )
 def test_other_things_are_not_rows(rows):
-    with pytest.raises(TypeError, match="rows must be a sequence, a dense array or a data frame"):
+    with pytest.raises(TypeError, match="rows must be a sequence, an array, a sparse matrix or a"):
         Holdout(rows)
 
 
