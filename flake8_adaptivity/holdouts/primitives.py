@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from flake8_adaptivity.holdouts import (
     curves,
     cuts,
+    extents,
     lending,
     names,
     origins,
@@ -20,11 +21,16 @@ from flake8_adaptivity.holdouts import (
     tables,
     tags,
 )
-from flake8_adaptivity.holdouts.notes import notes_of
+from flake8_adaptivity.holdouts.notes import Extent, notes_of
 from flake8_adaptivity.holdouts.tags import ANSWER
 from flake8_adaptivity.language.nodes import opaque
 from flake8_adaptivity.lower.calls import library
-from flake8_adaptivity.lower.domain.objects import Function, Instance, PrimitiveFunction
+from flake8_adaptivity.lower.domain.objects import (
+    Function,
+    HoldoutObject,
+    Instance,
+    PrimitiveFunction,
+)
 from flake8_adaptivity.lower.domain.operands import NONE, Arguments, Operand, constant, reference
 from flake8_adaptivity.lower.domain.values import Tag
 from flake8_adaptivity.lower.interpreter import Interpreter
@@ -111,6 +117,20 @@ def holdout(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     made = origins.at_call(m, role, Provenance.MODEL, reason or f"{m.last_library_call} returns it")
     made.rows = given.keywords.get("rows", NONE).integer or made.rows
     return m.opaque_object(site).tagged([Tag(made, given.get(2, "part").text or "both")])
+
+
+def holds(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
+    """A `Holdout` has the size of the rows that it is given, and answers for them from here on."""
+    made, rows = given.get(0).obj, given.get(1)
+    assert isinstance(made, HoldoutObject)
+    for tag in tags.carried(m, rows):
+        if tag.holdout and tag.part in tags.DATA:
+            tag.holdout.is_wrapped = True
+    if known := notes_of(m).extents:
+        own = Extent(made.holdout.rows or extents.of(m, rows).rows)
+        known[made.holdout] = extents.any_of([known.get(made.holdout, own), own])
+        made.holdout.rows = known[made.holdout].rows
+    return NONE
 
 
 def by_name(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
@@ -214,6 +234,7 @@ PRIMITIVES: dict[str, PrimitiveFunction] = {
     "load": load,
     "_random_split": shares.random_split,
     "_named_rows": named_rows,
+    "_holds": holds,
     "_cut": cuts.cut,
     "_pooled_rows": pools.pooled_rows,
     "_data_set": data_set,

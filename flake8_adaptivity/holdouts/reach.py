@@ -6,7 +6,7 @@ from flake8_adaptivity.summaries.modules import Region
 from flake8_adaptivity.summaries.relevance import relevant_regions
 
 _RUNTIME = "flake8_adaptivity"
-_QUERY_METHODS = ("query", "query_batch")
+_QUERY_METHODS = ("query", "query_batch", "score", "record")
 
 
 def may_reach_a_query(project: Project, validation_too: bool) -> set[Region]:

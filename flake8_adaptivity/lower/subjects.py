@@ -72,12 +72,19 @@ class Holdout:
     by_name: bool = False
     # Whether it was divided further, so that its parts stand for it.
     is_split: bool = False
+    # Whether a `Holdout` of our runtime is made of its rows.
+    is_wrapped: bool = False
     rows: int | None = None
     # Whether its rows reach training or preprocessing, so that no margin holds.
     is_leaked: bool = False
     mechanism: Mechanism | None = None
     # Whether its mechanism may be none at all, or one that was made out of sight.
     mechanism_in_doubt: bool = False
+    is_made_in_sight: bool = False
+    # Whether a marked one is asked for a score that no mechanism's width covers.
+    has_no_width: bool = False
+    # The queries that `record` a score which was computed elsewhere.
+    records: set[Query] = field(default_factory=set)
     # See `results.Analysis`.
     metric: Metric | None = None
     positives: int | None = None
@@ -92,7 +99,9 @@ class Holdout:
     @property
     def bounded_mean(self) -> bool:
         """Whether what is reported is a mean of values between 0 and 1."""
-        return self.role == "marked" or self.metric in ("accuracy", "mean")
+        if self.role == "marked":
+            return not self.has_no_width
+        return self.metric in ("accuracy", "mean")
 
     def __str__(self) -> str:
         return self.name or ("holdout" if self.role == "marked" else f"{self.role} set")

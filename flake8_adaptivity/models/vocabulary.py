@@ -20,6 +20,7 @@ INTERNAL = frozenset(
         *["_new_parser", "_add_option", "_set_defaults", "_parse_options", "_run_command"],
         *["_read_options", "_compose", "_options", "_as_dict", "_merge_options", "_instantiate"],
         *["_choose", "_wrap", "_gap", "_may_fail", "_ask", "_activate", "_count_call"],
+        *["_score", "_ask_again", "_holds"],
         *["_follows_special_methods", "_use_freely", "_sorting", "_fill_in"],
         *["_subclasses", "_import_users"],
         *["_run_cells", "_accepts", "_remaining"],

@@ -56,11 +56,8 @@ def facts(analysis: Analysis) -> list[tuple[str, str]]:
 
 def reuse_of(analysis: Analysis) -> Reuse:
     """Marked queries are taken to be means of values from 0 to 1, as the mechanisms require."""
-    metric = (
-        None
-        if analysis.is_leaked
-        else analysis.metric or ("mean" if analysis.role == "marked" else None)
-    )
+    is_mean = analysis.role == "marked" and analysis.bounded_mean
+    metric = None if analysis.is_leaked else analysis.metric or ("mean" if is_mean else None)
     bits = None if analysis.mechanism else analysis.bits
     return Reuse(analysis.rows, bits, metric, analysis.positives)
 

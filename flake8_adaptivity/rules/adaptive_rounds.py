@@ -17,6 +17,8 @@ from flake8_adaptivity.facts.uses import FileFacts, Use
 from flake8_adaptivity.language.nodes import Span
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.rules import mechanism_budget
+from flake8_adaptivity.rules.test_feedback import is_adaptive
+from flake8_adaptivity.rules.test_selection import selections
 
 _CODES = ("ADA101", "ADA102", "ADA103")
 _MOST_CHAINS_APART = 12
@@ -33,6 +35,7 @@ def check(file: FileFacts, budgeted: set[Span]) -> Iterator[Finding]:
             use.facts.entry.span in excused
             or not use.traced.links
             or mechanism_budget.has_protection(use)
+            or _repeats_a_test_set(use)
         ):
             continue
         for measure in _chains(use):
@@ -63,6 +66,19 @@ def check(file: FileFacts, budgeted: set[Span]) -> Iterator[Finding]:
         if shared and use.facts.entry.span not in own and show(measure.rounds) not in stated:
             stated.add(show(measure.rounds))
             yield _finding(file, use, measure, [(measure.links[0], calls_to(shared)[0])])
+
+
+def _repeats_a_test_set(use: Use) -> bool:
+    """Whether its chains only record the scores of a test set whose reuse other rules report."""
+    ends = {query for link in use.traced.links for query in (link.source, link.target)}
+    if not ends <= use.holdout.records:
+        return False
+    flow = use.facts.measurer.flow
+    return any(
+        {query.label for query in ends} <= flow.descendants({q.label for q in other.traced.sites})
+        for other in use.facts.uses
+        if other.holdout.role == "test" and (is_adaptive(other) or selections(other))
+    )
 
 
 def _only_run_under_cover(file: FileFacts, budgeted: set[Span]) -> set[Span]:
@@ -132,7 +148,10 @@ def _finding(file: FileFacts, use: Use, measure: Measure, found: callees.Held) -
         show(whole.queries),
     )
     mend = _shortcoming(file, use)
-    if code == "ADA103":
+    if not use.holdout.bounded_mean:
+        limit = "cap the loop" if code == "ADA103" else "declare a budget of rounds"
+        remedy = f"{limit}, or choose on other rows: no mechanism protects this score"
+    elif code == "ADA103":
         remedy = f"cap the loop, or {mend or 'ask through a mechanism with a budget of queries'}"
     elif mend and mend != mechanism_budget.REPLACE_PLAIN:
         remedy = f"declare a budget of rounds, or {mend}"

@@ -15,7 +15,7 @@ def check(file: FileFacts) -> Iterator[Finding]:
         mechanism, rows = use.holdout.mechanism, use.rows
         if mechanism is None or not rows or not mechanism_budget.has_protection(use):
             continue
-        if mechanism.has_rivals:
+        if mechanism.has_rivals or not use.holdout.bounded_mean:
             continue
         measure = use.measure
         queries, rounds = (use.facts.value_of(each) for each in (measure.queries, measure.rounds))

@@ -14,7 +14,7 @@ _CODE = "ADA903"
 def check(file: FileFacts, entries: list[Entry], unit: Unit) -> Iterator[Finding]:
     for each in unjudged.test_sets(file, entries, unjudged.is_script(unit.outline)):
         holdout, at = each.holdout, each.origin
-        if file.is_reported_elsewhere(_CODE, at.span):
+        if (holdout.is_wrapped and not each.callee) or file.is_reported_elsewhere(_CODE, at.span):
             continue
         name = wording.quote(each.name) if each.name else "a test set"
         chain = [Step("holdout", file.places.locate((holdout.origin or at).span), holdout.reason)]

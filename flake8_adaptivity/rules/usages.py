@@ -59,7 +59,7 @@ def _usage(file: FileFacts, holdout: Holdout, name: str, function: str, span: Sp
         source=holdout.source,
         by_name=holdout.by_name,
         rows=holdout.rows or file.settings.holdout_size,
-        metric=holdout.metric or ("mean" if holdout.role == "marked" else None),
+        metric=holdout.metric or ("mean" if holdout.bounded_mean else None),
         positives=holdout.positives,
         leak=leaked_test_rows.code_of(file, holdout),
     )

@@ -29,6 +29,21 @@ class _ProgressBar:
 _TQDM = SimpleNamespace(tqdm=_ProgressBar, trange=lambda *limits, **_: _ProgressBar(range(*limits)))
 
 
+class _Holdout:
+    """Stands in for a Holdout whose rows are the oracle's."""
+
+    def __init__(self, query, _rows, **_options):
+        self.ask = query
+
+    def score(self, model, scoring=None):
+        if callable(scoring):
+            return self.ask(lambda row: scoring(model, [row], [1]))
+        return self.ask(lambda row: model.predict([row])[0])
+
+    def record(self, value, _metric):
+        return self.ask(lambda _: value)
+
+
 class Program:
     """Python text. Given a path, it can import the modules and packages beside it."""
 
@@ -44,7 +59,8 @@ class Program:
 
     def load(self, query, hooks):
         """Run the module's body in a new namespace, so that no state survives between runs."""
-        stand_ins = {"flake8_adaptivity": SimpleNamespace(query=query), "tqdm": _TQDM}
+        ours = SimpleNamespace(query=query, Holdout=partial(_Holdout, query))
+        stand_ins = {"flake8_adaptivity": ours, "tqdm": _TQDM}
         main = sys.modules[MAIN] = ModuleType(MAIN)  # dataclasses looks a class's module up there
         _Importer(self, stand_ins, hooks).execute(main, self.path)
         return main

@@ -6,13 +6,14 @@ from collections.abc import Hashable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from flake8_adaptivity.language.nodes import Expr, Var, opaque
+from flake8_adaptivity.language.nodes import Expr, Query, Var, opaque
 from flake8_adaptivity.lower.calls import inlining, mechanisms, unknown
 from flake8_adaptivity.lower.domain.frames import StackFrame
 from flake8_adaptivity.lower.domain.objects import (
     Container,
     Function,
     HoldoutObject,
+    Library,
     Primitive,
     Scope,
 )
@@ -24,9 +25,10 @@ from flake8_adaptivity.lower.domain.operands import (
     reference,
     scalar,
 )
-from flake8_adaptivity.lower.domain.values import LIVE
+from flake8_adaptivity.lower.domain.values import LIVE, Known
 from flake8_adaptivity.lower.operations import containers, hints, members, raising
 from flake8_adaptivity.lower.subjects import Holdout, Provenance
+from flake8_adaptivity.models import measures
 from flake8_adaptivity.syntax import tree
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ def _asked(m: Interpreter, target: Operand) -> Operand:
 
 
 def _holdouts(m: Interpreter, *targets: Operand) -> list[Holdout]:
-    target = any_of([_asked(m, each) for each in targets])
+    target = any_of([_asked(m, each) for each in targets]).untagged()
     found = [obj.holdout for obj in target.objects if isinstance(obj, HoldoutObject)]
     if len(found) < len(target.value):
         found.append(holdout_for(m, None, "it is asked through marked queries"))
@@ -93,6 +95,53 @@ def ask(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     target, *rest = given.all
     mechanisms.spend(m, _asked(m, target), "queries")
     return _ask(m, [target], _what_is_asked(m, rest, site))
+
+
+def _ask_and_list(
+    m: Interpreter, given: Arguments, site: Hashable
+) -> tuple[Operand, dict[Query, Holdout]]:
+    """The answer, and the query that is written for each holdout that the target may be."""
+    before, holdouts = len(m.builder.queries), _holdouts(m, given.get(0))
+    answer = ask(m, Arguments(given.positional), site)
+    written = m.builder.queries[before:]
+    return answer, {query: each for query in written for each in holdouts if query.holdout is each}
+
+
+def ask_again(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
+    """`record`: the value, which becomes an answer of this holdout and stays what it was."""
+    answer, written = _ask_and_list(m, given, site)
+    for query, holdout in written.items():
+        holdout.records.add(query)
+    # The score was known before it was recorded, so it may have steered the code by another way.
+    _void_width(m, given.get(0))
+    return given.get(1).depending(answer.expr)
+
+
+def score(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
+    """Of what `score` can measure, only accuracy is a mean of bounded values."""
+    answer, written = _ask_and_list(m, given, site)
+    scoring = given.keywords["scoring"]
+    if not scoring.value or not all(map(_is_accuracy, scoring.value)):
+        _void_width(m, given.get(0))
+    for query, holdout in written.items():
+        mechanism = holdout.mechanism
+        is_exact = mechanism is None or (mechanism.name == "Plain" and not mechanism.has_rivals)
+        # Of a holdout that was made out of sight, the mechanism is not known.
+        is_seen = not holdout.mechanism_in_doubt and holdout.is_made_in_sight
+        if is_exact and is_seen and not holdout.has_no_width:
+            holdout.counting_queries.add(query)
+    return answer
+
+
+def _is_accuracy(scoring: object) -> bool:
+    if isinstance(scoring, Library):
+        return measures.metric_named(scoring.dotted, "calls") == "accuracy"
+    return isinstance(scoring, Known) and scoring.value in (None, "accuracy")
+
+
+def _void_width(m: Interpreter, target: Operand) -> None:
+    for holdout in _holdouts(m, target):
+        holdout.has_no_width = True
 
 
 def ask_about(m: Interpreter, operands: list[Operand], site: Hashable) -> Operand:
@@ -191,7 +240,8 @@ def count_call(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
 
 def make_holdout(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     holdout = holdout_for(m, (m.context, site), "it is a Holdout")
+    holdout.is_made_in_sight = True
     holdout.rows = containers.length(m, given.get(0)).integer
     made = m.make(HoldoutObject, site, HOLDOUT, holdout)
-    mechanisms.attach(m, made, given.get(1))
+    mechanisms.attach(m, made, given.get(1).untagged())
     return reference(made)

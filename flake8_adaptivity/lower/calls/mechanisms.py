@@ -28,6 +28,9 @@ from flake8_adaptivity.lower.subjects import BUDGETS, Act, Gauge, Mechanism, lef
 if TYPE_CHECKING:
     from flake8_adaptivity.lower.interpreter import Interpreter
 
+# The arguments that are rows, and no settings.
+_DATA = ("training", "labels")
+
 
 def make(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     name = m.last_library_call.rpartition(".")[2]
@@ -41,7 +44,7 @@ def make(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
         named |= {str(key.which): m.read_present(obj, key) or NONE for key in items}
     if is_spread:
         named.setdefault("queries", scalar())
-    named = {key: value for key, value in named.items() if not value.is_none and key != "training"}
+    named = {key: value for key, value in named.items() if not value.is_none and key not in _DATA}
     stated = {key: value.known.value if value.known else None for key, value in named.items()}
     made = m.make(MechanismObject, site, f"flake8_adaptivity.runtime.{name}")
     made.mechanism = Mechanism(name, stated, m.origin)

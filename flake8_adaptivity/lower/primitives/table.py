@@ -99,6 +99,8 @@ PRIMITIVES: dict[str, PrimitiveFunction] = {
     "_query_function": marked.mark_as_query,
     "_sized": collections.sized,
     "_ask": marked.ask,
+    "_ask_again": marked.ask_again,
+    "_score": marked.score,
     "_activate": marked.activate,
     "_count_call": marked.count_call,
     "_holdout": marked.make_holdout,
