@@ -55,6 +55,7 @@ COMMANDS = {
         ["train.py -o train.svg", "analysis.py::select --format mermaid"],
     ),
     "report": ("write one self-contained HTML page", [". -o report.html"]),
+    "ledger": ("print the looks that a ledger has recorded", ["looks", "looks --format json"]),
     "advise": (
         "say how far a score can be trusted, and compare the mechanisms",
         ["--rows 10000 --candidates 200 --score 0.95", "--rows 10000 --queries 101 --rounds 2"],
@@ -120,6 +121,9 @@ def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
             add("--full", action="store_true", help="draw every line between queries")
         case "report":
             add("-o", "--output", metavar="FILE", required=True, help="the page to write, or -")
+        case "ledger":
+            add("folder", metavar="FOLDER", help="a ledger, a holdout in it, or a folder above it")
+            formats("text", "json")
         case "advise":
             add("--rows", metavar="N", required=True, help="rows in the holdout")
             add("--candidates", metavar="K", help="models that could be scored: 200, or 2^40")
@@ -141,7 +145,7 @@ def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
         add("--score", metavar="A", help="the reported score, from 0 to 1, to bound the true one")
     if command in ("explain", "lower", "graph"):
         add("target", metavar="FILE[:LINE|::FUNCTION]", help="a file or -, or a part of it")
-    if command not in ("advise", "rule"):
+    if command not in ("advise", "ledger", "rule"):
         add("--stdin-display-name", metavar="PATH", default="stdin", help="the path that - has")
         _add_shared_options(parser, with_baseline=command in ("check", "report"))
 

@@ -13,10 +13,12 @@ from pygments.lexers.python import PythonLexer
 
 from flake8_adaptivity import __version__
 from flake8_adaptivity.plurals import counted
-from flake8_adaptivity.report import holdout_wording, wording
+from flake8_adaptivity.report import holdout_wording, ledger_wording, wording
 from flake8_adaptivity.report.escaping import visible
 from flake8_adaptivity.report.graph import svg
 from flake8_adaptivity.report.holdouts import table
+from flake8_adaptivity.report.ledgers import Recorded, Unread
+from flake8_adaptivity.report.look_plot import look_plot
 from flake8_adaptivity.report.margin_plot import plot_of
 from flake8_adaptivity.report.matching import findings_of
 from flake8_adaptivity.report.mechanisms import comparison
@@ -34,7 +36,13 @@ class Line(NamedTuple):
     notes: list[tuple[str, str]]
 
 
-def page(results: Sequence[FileResult], sources: Mapping[str, Source], summary: str) -> str:
+def page(
+    results: Sequence[FileResult],
+    sources: Mapping[str, Source],
+    summary: str,
+    ledgers: Sequence[Recorded] = (),
+    unread: Sequence[Unread] = (),
+) -> str:
     """`sources` holds the text of each file that has a finding, an analysis or a usage."""
     notes = _notes(finding for result in results for finding in result.findings)
     listings = {path: _listing(source, notes) for path, source in sources.items()}
@@ -56,7 +64,11 @@ def page(results: Sequence[FileResult], sources: Mapping[str, Source], summary: 
         holdouts=holdouts,
         plot=plot_of(holdouts),
         told=holdout_wording,
-        errors=[result for result in results if result.error],
+        has_code=bool(results),
+        ledgers=ledgers,
+        ledger_words=ledger_wording,
+        look_plot=look_plot,
+        errors=[*((result.path, result.error) for result in results if result.error), *unread],
         files=sorted((r for r in results if r.path in sources), key=lambda r: not r.findings),
         listings=listings,
         rules=RULES,

@@ -28,6 +28,20 @@ class IgnoreFile(NamedTuple):
 def files_under(folder: str, is_excluded: Callable[[str], bool]) -> Iterator[str]:
     """Links to folders are not followed. A folder that cannot be listed is yielded itself, so
     that reading it reports the cause."""
+    walk = _walk(folder, is_excluded, _is_source)
+    return (path for path, is_entered in walk if not is_entered)
+
+
+def folders_under(folder: str, is_excluded: Callable[[str], bool]) -> Iterator[str]:
+    """The folders that `files_under` searches."""
+    walk = _walk(folder, is_excluded, lambda name: False)
+    return (path for path, is_entered in walk if is_entered)
+
+
+def _walk(
+    folder: str, is_excluded: Callable[[str], bool], is_wanted: Callable[[str], bool]
+) -> Iterator[tuple[str, bool]]:
+    """Each path, and whether it is a folder that is entered."""
     pending = [(folder, _inherited_ignores(os.path.abspath(folder)))]
     while pending:
         current, ignores = pending.pop()
@@ -35,23 +49,24 @@ def files_under(folder: str, is_excluded: Callable[[str], bool]) -> Iterator[str
             with os.scandir(current) as listing:
                 entries = list(listing)
         except OSError:
-            yield current
+            yield current, False
             continue
         names = {entry.name for entry in entries}
         if current != folder and names.intersection(ENVIRONMENT_MARKS):
             continue
+        yield current, True
         if ".gitignore" in names:
             ignores = ignores + _read_ignores(os.path.abspath(current), ".gitignore")
         for entry in entries:
             path = entry.name if current == os.curdir else entry.path
             is_folder = entry.is_dir(follow_symlinks=False)
-            wanted = _is_entered(entry.name) if is_folder else _is_source(entry.name)
+            wanted = _is_entered(entry.name) if is_folder else is_wanted(entry.name)
             if not wanted or is_excluded(path) or _is_ignored(path, is_folder, ignores):
                 continue
             if is_folder:
                 pending.append((path, ignores))
             else:
-                yield path
+                yield path, False
 
 
 def repository_root(folder: str) -> str | None:
