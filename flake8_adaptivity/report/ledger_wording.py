@@ -12,6 +12,7 @@ BEST_CASE = (
     "was fixed before the first look and every look is in the ledger. Where a score shaped a "
     "later model, the best score can be further from the truth."
 )
+_UNITS = {"queries": ("query", "queries"), "rounds": ("round",), "budget": ("overruled answer",)}
 
 
 def tally(holdouts: Sequence[Recorded]) -> str:
@@ -71,7 +72,7 @@ def _mechanism(holdout: Recorded) -> str:
 
 
 def _left(budget: str, left: int) -> str:
-    amount = counted(abs(left), "query" if budget == "queries" else "round", budget)
+    amount = counted(abs(left), *_UNITS[budget])
     return f"{amount} left" if left >= 0 else f"overspent by {amount} (as after a merge)"
 
 

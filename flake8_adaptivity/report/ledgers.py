@@ -73,7 +73,8 @@ class _Basis(NamedTuple):
 def recorded(reader: Reader, history: History) -> Recorded:
     header = reader.header
     mechanism = header.mechanism if header else None
-    spent = {"queries": history.queries, "rounds": len(history.calls)}
+    overruled = sum(look.state.get("overruled") is True for look in history.looks)
+    spent = {"queries": history.queries, "rounds": len(history.calls), "budget": overruled}
     limits = {} if reader.is_mixed else mechanism or {}
     times = [each.time for each in history.calls] + [each.time for each in history.looks]
     by_metric: dict[str, list[Look]] = defaultdict(list)

@@ -7,11 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from flake8_adaptivity.ledger import entries
 from flake8_adaptivity.ledger.writing import Ledger
 from flake8_adaptivity.report.ledgers import lower_is_better
+from flake8_adaptivity.runtime import Holdout, Thresholdout
 from tests.support.running import cli
 
 KEY, OTHER = "a" * 16, "b" * 16
@@ -100,6 +102,15 @@ def test_the_margin_allows_for_the_mechanism(mechanism, margin):
     [metric] = holdouts()[0]["metrics"]
     assert metric["best_case_margin"] == pytest.approx(margin)
     assert (metric["best_case_lower"] is None) == (margin is None) == bool(metric["no_margin"])
+
+
+def test_what_is_left_agrees_with_the_runtime():
+    mechanism = Thresholdout(np.zeros(500), 9, 3, sigma=0.001, threshold=0.1)
+    holdout = Holdout(np.ones(500), mechanism, ledger="looks")
+    holdout.query(lambda row: row)
+    holdout.query(lambda row: 0.5)
+    assert holdouts()[0]["left"] == mechanism.remaining == {"queries": 7, "budget": 2}
+    assert "7 queries left, 2 overruled answers left" in printed("ledger", "looks")
 
 
 def test_a_merge_can_overspend_or_mix_mechanisms():
