@@ -22,8 +22,7 @@ from tests.fixes.leak_cases import (
     WHOLE,
     XY,
 )
-from tests.models.real.harness import needs
-from tests.support.running import cli, found
+from tests.support.running import cli, found, needs
 
 ROWS = 60
 NUMBERS = ["age", "debt", "rent", "income"]

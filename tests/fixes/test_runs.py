@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy
 import pytest
 
-from tests.models.real.harness import needs
-from tests.support.running import cli, found
+from tests.support.running import cli, found, needs
 from tests.support.samples import ROOT
 
 SCRIPTS = sorted((ROOT / "fixtures" / "fixes").glob("*.py"))

@@ -3,9 +3,12 @@
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+from doctest import ELLIPSIS, OutputChecker
+from importlib.util import find_spec
 from pathlib import Path
 from unittest import mock
 
@@ -64,6 +67,16 @@ def succeed(done):
     return done.stdout
 
 
+def replay(session):
+    """Run each `$ command` of a page, and compare what it prints. `...` stands for any text."""
+    steps = re.split(r"(?m)^\$ ", session)[1:]
+    assert steps
+    for step in steps:
+        command, _, shown = step.partition("\n")
+        done = run("sh", "-c", f"exec 2>&1; {command}")
+        assert OutputChecker().check_output(shown, done.stdout, ELLIPSIS), done.stdout
+
+
 def require(*names):
     """The first of these programs that is installed. Without one the test is skipped."""
     for name in names:
@@ -73,3 +86,10 @@ def require(*names):
     if os.environ.get("ADAPTIVITY_REQUIRE_PROGRAMS"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def needs(*libraries):
+    """A mark that skips where a library is missing, unless the environment requires it."""
+    required = os.environ.get("ADAPTIVITY_REQUIRE_LIBRARIES", "").split(",")
+    missing = [name for name in libraries if name not in required and not find_spec(name)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")

@@ -4,9 +4,6 @@ We must warn exactly where its result moves. A program has two parts: `data` bin
 to `y_test`, and `script` binds `result` to what was learnt or chosen.
 """
 
-import os
-from importlib.util import find_spec
-
 import numpy
 import pytest
 
@@ -22,13 +19,6 @@ X_fit, X_val, y_fit, y_val = train_test_split(X_rest, y_rest, random_state=0)
 """
 TEST, VAL = "(X_test, y_test)", "(X_val, y_val)"
 EVALUATION_SETS = [f"[{TEST}]", f"[{VAL}]", f"[{TEST}, {VAL}]", f"[{VAL}, {TEST}]"]
-
-
-def needs(*libraries):
-    """A mark that skips where a library is missing, unless the environment requires it."""
-    required = os.environ.get("ADAPTIVITY_REQUIRE_LIBRARIES", "").split(",")
-    missing = [name for name in libraries if name not in required and not find_spec(name)]
-    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
 
 
 def each(scripts):

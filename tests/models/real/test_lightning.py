@@ -2,7 +2,8 @@ import textwrap
 
 import pytest
 
-from tests.models.real.harness import assert_warns_exactly_if_it_moves, needs
+from tests.models.real.harness import assert_warns_exactly_if_it_moves
+from tests.support.running import needs
 
 pytestmark = [needs("lightning"), pytest.mark.filterwarnings("ignore")]
 

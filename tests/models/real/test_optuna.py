@@ -1,6 +1,7 @@
 import pytest
 
-from tests.models.real.harness import codes, moves, needs
+from tests.models.real.harness import codes, moves
+from tests.support.running import needs
 
 pytestmark = needs("optuna")
 

@@ -1,4 +1,5 @@
-from tests.models.real.harness import assert_warns_exactly_if_it_moves, each, needs
+from tests.models.real.harness import assert_warns_exactly_if_it_moves, each
+from tests.support.running import needs
 
 pytestmark = needs("polars")
 

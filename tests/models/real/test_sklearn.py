@@ -1,4 +1,5 @@
-from tests.models.real.harness import assert_warns_exactly_if_it_moves, each, fit, needs
+from tests.models.real.harness import assert_warns_exactly_if_it_moves, each, fit
+from tests.support.running import needs
 
 pytestmark = needs("sklearn")
 

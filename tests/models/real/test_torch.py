@@ -1,6 +1,7 @@
 import pytest
 
-from tests.models.real.harness import assert_warns_exactly_if_it_moves, needs
+from tests.models.real.harness import assert_warns_exactly_if_it_moves
+from tests.support.running import needs
 
 pytestmark = needs("torch")
 
