@@ -6,11 +6,11 @@ from sklearn.model_selection import train_test_split
 from sklearn.tree import DecisionTreeClassifier
 
 from flake8_adaptivity import Holdout
-from flake8_adaptivity.runtime import Plain
+from flake8_adaptivity.runtime import Rounding
 
 X, y = make_classification(n_samples=20_000, n_informative=5, random_state=0)
 X_train, X_held, y_train, y_held = train_test_split(X, y, test_size=0.8, random_state=0)
-holdout = Holdout(X_held, Plain(20, rounds=20, binary=True), labels=y_held, ledger="looks")
+holdout = Holdout(X_held, Rounding(queries=20), labels=y_held, ledger="looks")
 
 
 def objective(trial):

@@ -137,12 +137,6 @@ class Reader:
             raise ValueError("another line has the same id")
 
 
-def holdout_folders(ledger: Path) -> list[Path]:
-    """Raises OSError if the folder cannot be listed."""
-    folders = (each for each in ledger.iterdir() if KEY.fullmatch(each.name) and each.is_dir())
-    return sorted(each for each in folders if any(map(_is_ledger_file, os.listdir(each))))
-
-
 def _is_ledger_file(name: str) -> bool:
     return name.endswith(SUFFIX) and not name.startswith(".")
 

@@ -50,7 +50,7 @@ class Ledger:
             self._repository = around if around.commit() else self._repository
         self._script = self._repository.name_of(script) if script else None
         self._run = origin.run_id()
-        self._last_seen: tuple[bytes, int] | None = None
+        self._last_seen = b"", -1
 
     @contextmanager
     def locked(self) -> Iterator[History]:
@@ -121,14 +121,19 @@ class Ledger:
             for folder in (self.reader.folder, self._root, self._root.parent):
                 _sync(folder)
         self.reader.note(entry)
-        if self._last_seen:
-            self._last_seen = token, self._last_seen[1]
+        self._last_seen = token, self._last_seen[1]
 
     def _new_file(self, time: str) -> Path:
+        folder = self.reader.folder
+        is_current = folder.stat().st_mtime_ns == self._last_seen[1]
         # In case a file does change on two branches, as after a stash.
-        _write_once(self.reader.folder / ".gitattributes", f"*{entries.SUFFIX} merge=union\n")
+        _write_once(folder / ".gitattributes", f"*{entries.SUFFIX} merge=union\n")
         stamp = time[:19].replace("-", "").replace(":", "")
-        return self.reader.folder / f"{stamp}-{secrets.token_hex(6)}{entries.SUFFIX}"
+        path = folder / f"{stamp}-{secrets.token_hex(6)}{entries.SUFFIX}"
+        path.touch(exist_ok=False)
+        if is_current:
+            self._last_seen = self._last_seen[0], folder.stat().st_mtime_ns
+        return path
 
     def _make_folders(self) -> None:
         self.reader.folder.mkdir(parents=True, exist_ok=True)

@@ -11,6 +11,7 @@ import pytest
 from flake8_adaptivity.analysis.measuring import ATTEMPT_STEPS, STEPS_PER_COMMAND
 from flake8_adaptivity.bounds.parsing import LONGEST_TEXT
 from flake8_adaptivity.filtering import baseline
+from flake8_adaptivity.ledger import entries
 from flake8_adaptivity.lower.calls.inlining import DEEPEST_CALLS
 from flake8_adaptivity.lower.entries import FILE_STEPS
 from flake8_adaptivity.lower.interpreter import LOWERING_STEPS
@@ -20,7 +21,7 @@ from flake8_adaptivity.sources.configuration import documents
 from flake8_adaptivity.sources.limits import DEEPEST_NESTING, MOST_LINES
 from tests.support.examples import analysed, assert_marked_findings
 from tests.support.fixing import fixed
-from tests.support.running import module, run, succeed
+from tests.support.running import module, needs, replay, run, succeed
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -116,3 +117,16 @@ def test_the_stated_versions_are_the_real_ones():
     stated = dict(re.findall(r"\| \[(.*?)\]\S* \| (\S+) \|", text_of("docs/public-surface.md")))
     assert stated["JSON output"] == str(json_output.VERSION)
     assert stated["Baseline"] == str(baseline.VERSION)
+    assert stated["Ledger"] == str(entries.VERSION)
+
+
+@needs("optuna", "sklearn")
+def test_the_ledgers_page_runs_as_shown():
+    (script,) = blocks("docs/ledger.md", "python")
+    example = text_of("examples/tune_with_a_ledger.py")
+    assert example.endswith(script)
+    assert example.count("\n") < 30
+    assert analysed(script, strict=True).findings == ()
+    Path("tune_with_a_ledger.py").write_text(script, encoding="utf-8")
+    replay(blocks("docs/ledger.md", "console")[0])
+    assert "BudgetExceeded" in run("python", "tune_with_a_ledger.py").stderr

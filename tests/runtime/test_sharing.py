@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from flake8_adaptivity import BudgetExceeded, Holdout
-from flake8_adaptivity.ledger.reading import Reader, holdout_folders
+from flake8_adaptivity.ledger.reading import Reader
 from flake8_adaptivity.runtime import Plain
 from tests.support.running import run, succeed
 
@@ -53,7 +53,7 @@ def opened(budget):
 
 
 def history():
-    (folder,) = holdout_folders(Path("looks"))
+    (folder,) = Path("looks").glob("[!.]*")
     return Reader(folder).read()
 
 
