@@ -17,7 +17,7 @@ from flake8_adaptivity.lower.domain.objects import (
     Tuple,
 )
 from flake8_adaptivity.lower.domain.operands import Operand
-from flake8_adaptivity.lower.domain.values import ANY, EMPTY, LENGTH, Tag
+from flake8_adaptivity.lower.domain.values import ANY, EMPTY, LENGTH, SCALAR, Tag
 from flake8_adaptivity.lower.interpreter import Interpreter
 from flake8_adaptivity.lower.subjects import Provenance
 from flake8_adaptivity.sources.directives import Directive
@@ -160,6 +160,13 @@ def _gathers_validation(m: Interpreter, value: Operand) -> bool:
     return {each.role for each in tags.holdouts_in(m, given)} == {"validation"}
 
 
+def _may_be_data(m: Interpreter, value: Operand, role: str, part: str) -> bool:
+    """Lowering takes `scores > 0` for one truth value. Beside their features, such are labels."""
+    if part == "labels" and value.only is SCALAR and not value.tags:
+        return any(each.by_name and each.role == role for each in m.holdouts.values())
+    return any(isinstance(obj, _DATA_TYPES) for obj in value.objects)
+
+
 def _by_name(m: Interpreter, name: str, value: Operand, in_loop: bool = False) -> Operand:
     named, part = names.data_named(name), names.part_named(name)
     if named is None and not value.tags and name not in names.BARE:
@@ -179,7 +186,7 @@ def _by_name(m: Interpreter, name: str, value: Operand, in_loop: bool = False) -
             )
     if name in names.BARE:
         origins.note_validation(m, value)
-    if named is None or not any(isinstance(obj, _DATA_TYPES) for obj in value.objects):
+    if named is None or not _may_be_data(m, value, named[0], part):
         return value
     if names.UNIT_TEST_LIBRARY in m.libraries and not any(
         m.models.has_trait(each, "numerical") for each in m.libraries

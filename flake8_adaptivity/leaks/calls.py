@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from flake8_adaptivity.holdouts.names import is_class_name
-from flake8_adaptivity.leaks import files, indexing, splitting, statistics, training
+from flake8_adaptivity.leaks import files, indexing, positions, splitting, statistics, training
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Move, holdouts_of
 from flake8_adaptivity.leaks.state import Cells, State, source
@@ -137,6 +137,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
     if (picked := _by_column(state, event, data, others)) is not None:
         return picked
     move = Move.UNKNOWN if _is_unseen(event) else splitting.move_of(state, event, receiver)
+    if move is None and not event.result.items and not data.predictions:
+        move = Move.UNKNOWN if any(positions.may_pick(data, each) for each in others) else None
     if not event.receiver and (data.is_data or not is_class_name(event.word)):
         fitted = _fitted_at_once(state, event, data)
         values = [fitted if each is data else each for each in values]
@@ -270,6 +272,8 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
     if any(state.has(obj.dotted, "_table") for obj in objects) or state.has(event.name, "_table"):
         value = value._replace(is_table=True)
     elif not event.receiver or data is not leading([state.value(event.receiver), data]):
+        value = value._replace(is_table=False)
+    if value.is_data and state.has(event.name, "_lists_rows"):
         value = value._replace(is_table=False)
     return value.after(steps)
 

@@ -19,6 +19,7 @@ class Action(Enum):
     OPERATOR = auto()  # the operands
     ATTRIBUTE = auto()  # the object
     ITEM = auto()  # the object and the index
+    ENTRY = auto()  # what a list or a dict holds, and the key
     TURN = auto()  # what a loop goes over
     COMPONENT = auto()  # what is unpacked
     STRETCH = auto()  # what is sliced, unless it has several indices, and the three ends

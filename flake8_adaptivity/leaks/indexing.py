@@ -8,7 +8,7 @@ from typing import cast
 
 from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.language.nodes import Var, plain_value, variables
-from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks import positions, rows
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Stretch
 from flake8_adaptivity.leaks.state import Cell, Cells, State, source
@@ -92,7 +92,7 @@ def attribute(state: State, event: Event) -> Value | Cells:
         chosen = {step for step, _ in value.steps if step.learning is Learning.SUPERVISED}
         return Value(Nature.NAMES).after(chosen)
     if state.has(name, "_names_rows"):
-        return value._replace(steps=frozenset(), columns=frozenset([event]))
+        return value._replace(steps=frozenset(), columns=frozenset([event]), is_table=False)
     if state.has(name, "_same_data"):
         return value._replace(is_table=False)
     if value.nature is Nature.OBJECT and value.steps:
@@ -117,7 +117,7 @@ def _axes(state: State, base: Input, value: Value, index: Input) -> tuple[Input 
         return first, second if len(parts) > 1 else None
     if names_in(index) or state.value(index).nature in (Nature.NAMES, Nature.SUMMARY):
         return None, index
-    if not value.is_table or _is_indexer(state, base):
+    if not value.has_columns or _is_indexer(state, base) or positions.are_split(state.value(index)):
         return index, None
     is_mask = state.value(index).is_data and not isinstance(index.operand.obj, List)
     return (index, None) if is_mask and state.value(index).batch is None else (None, index)
@@ -153,6 +153,21 @@ def item(state: State, event: Event) -> Value | Cells:
     return _rows(state, value, by_row, event)
 
 
+def entry(state: State, event: Event) -> Value | Cells:
+    """What a list or a dict of rows holds under a key is only some of them."""
+    held, key = event.inputs
+    value = state.value(held)
+    if value.is_data and value.batch and not value.predictions and state.value(key).is_data:
+        if not held.items:
+            return _rows(state, value, key, event)
+        # One abstract record stands for all, so which of them are meant is lost from here on.
+        lost = Link(Move.UNKNOWN, Action.ENTRY, origin=event.origin, time=state.time)
+        for cell in (each for leaf in held.leaves for each in state.held_by(leaf.operand.expr)):
+            if all(lost not in path for path in cell.value.rows):
+                state.change(cell, cell.value._replace(rows=rows.extended(cell.value.rows, lost)))
+    return state.held_by(held.operand.expr)
+
+
 def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
     operand, picks = index.operand, state.value(index)
     value = value._replace(nature=Nature.DATA) if value.rows else value
@@ -160,11 +175,12 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
         return value._replace(columns=frozenset([event]))
     if picks.is_data and any(path[-1].move is Move.REPEAT for path in picks.rows):
         return moved(state, value, Move.REPEAT, event)
-    if picks.is_data and all(path[-1].move is Move.SIDE for path in picks.rows) and picks.rows:
-        # The positions, or the index, of one side of a split.
-        side = min((path[-1] for path in picks.rows), key=lambda link: link.time)
-        if all(side not in path for path in value.rows):
-            return value._replace(rows=rows.extended(value.rows, side))
+    if positions.are_split(picks) and all(path[-1].move is Move.SIDE for path in picks.rows):
+        found = frozenset(
+            positions.followed(path, way) for path in value.rows for way in picks.rows
+        )
+        if found != value.rows:
+            return value._replace(rows=found)
     is_number = not (operand.objects or picks.rows or tags.SLICE in operand.value)
     is_one = (is_number and not value.is_table) or operand.integer is not None or picks.batch
     made = state.remarks.about.get(id(plain_value(operand.expr)))

@@ -18,7 +18,12 @@ from flake8_adaptivity.lower.subjects import Holdout, Provenance
 from flake8_adaptivity.models.loader import Models
 
 # Validation data of these kinds was set aside once, and is no fold.
-_SET_ASIDE = (Provenance.SPLIT, Provenance.NAMED_PART_OF_TRAINING, Provenance.NAME)
+_SET_ASIDE = (
+    Provenance.SPLIT,
+    Provenance.SPLIT_OF_HOLDOUT,
+    Provenance.NAMED_PART_OF_TRAINING,
+    Provenance.NAME,
+)
 
 
 class Fault(Enum):
@@ -95,10 +100,26 @@ def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
     if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
         return score.is_compared or holdout in state.looked_at
     is_learnt = any(_overlap(fit, path, surely=True) for fit in score.prediction.fits)
+    is_learnt = is_learnt or _is_last_window(path, score.prediction.fits)
     if is_learnt and not (score.is_compared or holdout in state.looked_at):
         return False  # It is a forecast, or a sample of the model's output.
     is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
     return is_cut_out and len(score.rows) == 1 and any(link.move is Move.SOME for link in path)
+
+
+def _is_last_window(path: Path, fits: frozenset[Step]) -> bool:
+    """Whether it is the end of a series, and training was not stopped short to leave that out."""
+    tails = [each for each in rows.stretches(path) if each.stop is None]
+    learnt = (each for fit in fits for seen in fit.rows for each in rows.stretches(seen))
+    # To leave out the last row is to line features up with the next row's label.
+    stops = {each.stop for each in learnt if each.start in (None, 0)} - {None, -1}
+    if any(_is_from_the_end(each.start) for each in tails):
+        stops = set(filter(_is_from_the_end, stops))
+    return bool(tails and fits) and not stops
+
+
+def _is_from_the_end(position: object) -> bool:
+    return isinstance(position, int) and position < 0
 
 
 def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:

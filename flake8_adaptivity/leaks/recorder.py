@@ -166,6 +166,10 @@ class Recorder(HoldoutFinder):
     ) -> Operand:
         result = super().on_item(m, base, index, result, iterating)
         if not _may_be_data(base):
+            is_entry = isinstance(base.obj, Container) and not iterating and m.frame.model is None
+            is_row = _may_be_data(result) or isinstance(result.obj, Container)
+            if is_entry and is_row and index.known is None:
+                return self._simple(m, Action.ENTRY, "", [result, index], result)
             return result
         if iterating:
             action = Action.COMPONENT if index.known else Action.TURN

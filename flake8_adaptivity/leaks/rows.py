@@ -88,6 +88,10 @@ def holdouts_of(rows: Rows) -> set[Holdout]:
     return {holdout for path in rows if (holdout := holdout_of(path))}
 
 
+def stretches(path: Path) -> list[Stretch]:
+    return [link.key for link in path if isinstance(link.key, Stretch)]
+
+
 def is_drawn(link: Link) -> bool:
     """Whether it takes a share of the rows, whatever they hold."""
     by_split = link.holdout is not None and link.holdout.provenance is Provenance.SPLIT
@@ -113,7 +117,7 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     last = max((at for at, link in enumerate(other) if link.holdout), default=len(other))
     if not shared or (surely and any(link.move is Move.UNKNOWN for link in (*own, *other[:last]))):
         return None
-    if surely and not own and [link.move for link in other] == [Move.ROLE]:
+    if not own and other and other[0].move is Move.ROLE:
         return None  # Two objects were made alike, and may differ in what we do not see.
     if all(link.move is Move.REPEAT for link in own):
         is_held = all(link.holdout is None for link in other)

@@ -15,13 +15,16 @@ from flake8_adaptivity.language.nodes import (
     Block,
     Call,
     If,
+    Op,
     Program,
     Query,
+    Var,
     While,
     variables,
 )
-from flake8_adaptivity.leaks import calls, indexing, training
+from flake8_adaptivity.leaks import calls, indexing, rows, training
 from flake8_adaptivity.leaks.events import Action, Event
+from flake8_adaptivity.leaks.rows import Link, Move
 from flake8_adaptivity.leaks.state import Cell, Cells, State
 from flake8_adaptivity.leaks.values import Value, one_of
 
@@ -30,6 +33,7 @@ _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
     Action.OPERATOR: calls.operator,
     Action.ATTRIBUTE: indexing.attribute,
     Action.ITEM: indexing.item,
+    Action.ENTRY: indexing.entry,
     Action.TURN: indexing.turn,
     Action.COMPONENT: indexing.component,
     Action.STRETCH: indexing.stretch,
@@ -42,6 +46,14 @@ _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
 }
 
 
+def _adds_to_itself(command: Assign) -> bool:
+    """Whether it keeps what the variable held, as a store in a collection does."""
+    value = command.value
+    return (
+        type(value) is Op and value.operator == "either" and Var(command.target) in value.operands
+    )
+
+
 class Walk:
     """`queries` are those met, each with the latest rows of its holdout."""
 
@@ -49,6 +61,8 @@ class Walk:
         self.state = state
         self.queries: list[tuple[Query, Value | None]] = []
         self._flags = program.flags
+        # For each way that the walk is in, the move to the rows that take it.
+        self._conditions: list[Link] = []
         self._block(program.body)
 
     def _block(self, block: Block) -> None:
@@ -58,7 +72,7 @@ class Walk:
             if at in remarks:
                 self._events(remarks[at])
             if type(command) is Assign:
-                cells = state.held_by(command.value)
+                cells = self._gathered(command, state.held_by(command.value))
                 state.assigned[command.target] = state.time
                 if state.varying is not None:
                     state.varying.add(command.target)
@@ -76,6 +90,29 @@ class Walk:
                 self.queries.append((command, state.latest.get(command.holdout)))
         self._events(remarks.get(len(block), []))
 
+    def _conditional(self, block: Block) -> None:
+        time = self.state.time
+        self._conditions.append(Link(Move.SOME, (id(block), time), time=time))
+        self._block(block)
+        self._conditions.pop()
+
+    def _gathered(self, command: Assign, cells: Cells) -> Cells:
+        """A collection that a loop adds rows to under a condition has only some of them."""
+        if not (cells and self._conditions and _adds_to_itself(command)):
+            return cells
+        state = self.state
+        link, old = self._conditions[-1], state.variables.get(command.target, ())
+
+        def kept(cell: Cell) -> Cell:
+            row = cell.value
+            if cell in old or row.batch is None or not row.is_data or row.predictions:
+                return cell
+            if state.times[row.batch] > link.time:
+                return cell  # The whole loop is under the condition.
+            return Cell(row._replace(rows=rows.extended(row.rows, link)))
+
+        return tuple(map(kept, cells))
+
     def _events(self, events: list[object]) -> None:
         state = self.state
         for event in cast(list[Event], events):
@@ -85,7 +122,7 @@ class Walk:
 
     def _branch(self, command: If) -> None:
         if command.origin is None:  # It guards what follows an early exit.
-            self._block(command.then)
+            self._conditional(command.then)
             return
         state = self.state
         outer = state.old_variables, state.old_values
@@ -112,7 +149,7 @@ class Walk:
         state = self.state
         old_variables = state.old_variables = {}
         old_values = state.old_values = {}
-        self._block(block)
+        self._conditional(block)
         assigned = {name: state.variables[name] for name in old_variables}
         values = {cell: cell.value for cell in old_values}
         state.variables.update(old_variables)

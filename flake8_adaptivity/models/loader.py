@@ -77,6 +77,7 @@ Trait = Literal[
     "_ranks_features",
     "_indexer",
     "_same_data",
+    "_lists_rows",
     "_names_columns",
     "_names_rows",
     "_measures_size",
