@@ -78,9 +78,14 @@ class Cache:
         with suppress(OSError, ValueError):
             text = encode([self._premise(source, given), [*around.answers.items()], result])
             os.makedirs(self.folder, mode=0o700, exist_ok=True)
-            with open(unfinished, "x", encoding="ascii") as file:
-                file.write(f"{digest(text)}\n{text}")
-            os.replace(unfinished, entry)
+            try:
+                with open(unfinished, "x", encoding="ascii") as file:
+                    file.write(f"{digest(text)}\n{text}")
+                os.replace(unfinished, entry)
+            except BaseException:
+                with suppress(OSError):
+                    os.remove(unfinished)
+                raise
             self._prune()
 
     def _entry(self, source: Source, mode: Mode | str) -> str:

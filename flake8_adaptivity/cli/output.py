@@ -1,6 +1,5 @@
 """Standard output, standard error and the files that commands write."""
 
-import io
 import os
 import sys
 from collections.abc import Iterable
@@ -19,17 +18,10 @@ class Status:
     FINDINGS = 1
     ERROR = 2
     INTERRUPTED = 130
-    BROKEN_PIPE = 141
 
 
 class UsageError(Exception):
     """The command cannot be carried out as given."""
-
-
-def prepare_streams() -> None:
-    """A character that the terminal's encoding lacks is spelled out, and ends nothing."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def tell(message: str) -> None:

@@ -43,6 +43,20 @@ def examine_all(request: Request, inputs: Sequence[Input], jobs: int) -> Iterato
         yield examine(engine, request, given)
 
 
+def _start_worker() -> None:
+    """Ctrl-C ends a worker at once and without a traceback, and so does its parent's death."""
+    from multiprocessing import parent_process
+    from threading import Thread
+
+    def end_with_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    Thread(target=end_with_parent, daemon=True).start()
+
+
 def _in_worker(request: Request, given: Input) -> Outcome:
     return examine(_engine_of_worker(request.settings), request, given)
 
@@ -55,10 +69,7 @@ def _in_pool(request: Request, inputs: Sequence[Input], jobs: int, size: int) ->
     """Stops early if a worker dies."""
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
-    # Ctrl-C ends a worker at once and without a traceback.
-    pool = ProcessPoolExecutor(
-        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)
-    )
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
     try:
         yield from pool.map(partial(_in_worker, request), inputs, chunksize=size)
     except BrokenProcessPool:

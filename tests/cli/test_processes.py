@@ -2,6 +2,7 @@
 
 import os
 import pty
+import signal
 import subprocess
 import sys
 
@@ -76,14 +77,31 @@ def test_a_worker_that_dies_costs_one_file():
     ]
 
 
-def test_a_closed_pipe_ends_the_run_quietly():
-    reader, writer = os.pipe()
-    os.close(reader)
-    done = subprocess.run(
-        [sys.executable, "-c", MAIN, "rule"], stdout=writer, stderr=subprocess.PIPE
+@pytest.mark.parametrize("start_method", ["fork", "forkserver", "spawn"])
+def test_workers_end_when_their_parent_is_killed(start_method):
+    # Each worker says that it has begun, and then stays busy.
+    busy = (
+        "import multiprocessing, os, flake8_adaptivity.cli.examine as e\n"
+        "def read_bytes(path):\n"
+        "    os.write(1, b'%d\\n' % os.getpid())\n"
+        "    while True: pass\n"
+        "e.read_bytes = read_bytes\n"
+        "if __name__ == '__main__':\n"
+        f"    multiprocessing.set_start_method({start_method!r}); {MAIN}\n"
     )
-    os.close(writer)
-    assert (done.returncode, done.stderr) == (141, b"")
+    write({"a.py": "", "b.py": "", "busy.py": busy})
+    parent = subprocess.Popen(
+        [sys.executable, "busy.py", "check", "-j2", "a.py", "b.py"], stdout=subprocess.PIPE
+    )
+    workers = [int(parent.stdout.readline()) for _ in range(2)]
+    parent.kill()
+    try:
+        # The pipe stays open for as long as any worker lives.
+        assert parent.communicate(timeout=60)[0] == b""
+    except subprocess.TimeoutExpired:
+        for worker in workers:
+            os.kill(worker, signal.SIGKILL)
+        raise
 
 
 def test_a_name_outside_the_terminals_encoding_is_spelled_out():
