@@ -19,16 +19,18 @@ runs:
   using: composite
   steps:
     - id: python
-      uses: actions/setup-python@v5
+      uses: actions/setup-python@v6
       with:
-        python-version: "3.13"
+        python-version: "3.14"
         update-environment: false
 
+    # The job keeps its own Python, so each step tells ours where its libpython is.
     - name: Install flake8-adaptivity
       shell: bash
       env:
         PYTHON: ${{ steps.python.outputs.python-path }}
       run: |
+        export LD_LIBRARY_PATH="${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
         "$PYTHON" -I -m venv "$RUNNER_TEMP/flake8-adaptivity"
         PATH="$RUNNER_TEMP/flake8-adaptivity/bin:$RUNNER_TEMP/flake8-adaptivity/Scripts:$PATH"
         python -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"
@@ -38,10 +40,12 @@ runs:
     - name: Check
       shell: bash
       env:
+        PYTHON: ${{ steps.python.outputs.python-path }}
         INPUT_PATHS: ${{ inputs.paths }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
       run: |
+        export LD_LIBRARY_PATH="${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
         PATH="$RUNNER_TEMP/flake8-adaptivity/bin:$RUNNER_TEMP/flake8-adaptivity/Scripts:$PATH"
         format=github
         if [ -n "$INPUT_SARIF_FILE" ]; then
@@ -53,5 +57,6 @@ runs:
         import os, shlex, sys
         from flake8_adaptivity.cli import main
         options, paths = (shlex.split(os.environ[name]) for name in ("INPUT_ARGS", "INPUT_PATHS"))
-        sys.exit(main(["check", "--format", sys.argv[1], *options, "--", *paths]))
+        summary = "--summary=" + os.environ.get("GITHUB_STEP_SUMMARY", "")
+        sys.exit(main(["check", "--format", sys.argv[1], summary, *options, "--", *paths]))
         ' "$format"

@@ -10,21 +10,22 @@ permissions:
   contents: read
 
 jobs:
-  # Marks the findings in the pull request's diff, and fails if there are any.
+  # Marks the findings in the pull request's diff, sums them up, and fails if there are any.
   annotate:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: OWNER/flake8-adaptivity@REVISION
 
   # Shows each finding with its chain under Security > Code scanning.
   code-scanning:
     runs-on: ubuntu-latest
     permissions:
+      actions: read # upload-sarif needs it in a private repository
       contents: read
       security-events: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: OWNER/flake8-adaptivity@REVISION
         with:
           args: --exit-zero

@@ -106,7 +106,8 @@ def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
 
     match command:
         case "check":
-            formats("text", "json", "sarif", "github")
+            formats("text", "concise", "json", "sarif", "github", "gitlab")
+            add("--summary", metavar="FILE", help="add the test sets and findings, in Markdown")
             add("--diff", action="store_true", help="show the fixes as a diff, and write nothing")
             add("--fix", action="store_true", help="rewrite the files; their results will differ")
             add("--exit-zero", action="store_true", help="exit with 0 even if there are findings")

@@ -11,3 +11,8 @@ def visible(text: str) -> str:
     if text.isprintable():
         return text
     return re.sub(UNSAFE, lambda match: ascii(match[0])[1:-1], text)
+
+
+def opening_path(path: str) -> str:
+    """For the start of a line: GitHub's runner obeys any line of a log that starts with `::`."""
+    return "./" * path.lstrip().startswith("::") + visible(path)

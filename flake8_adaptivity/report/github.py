@@ -1,10 +1,11 @@
 """Findings as the workflow commands that GitHub Actions turns into annotations."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from flake8_adaptivity.report.anchors import Anchors, in_cell
+from flake8_adaptivity.report.anchors import Anchors
 from flake8_adaptivity.report.escaping import visible
-from flake8_adaptivity.report.wording import line_name, step_label
+from flake8_adaptivity.report.wording import line_name, place, step_label
 from flake8_adaptivity.results import FileResult
 
 
@@ -16,7 +17,8 @@ def _commands(results: Sequence[FileResult], anchors: Anchors) -> Iterator[str]:
     for result in results:
         file = anchors.path(result.path).as_posix()
         if result.error:
-            yield _command("error", {"file": file, "title": "flake8-adaptivity"}, [result.error])
+            message = f"{file}: {result.error}"
+            yield _command("error", {"file": file, "title": "flake8-adaptivity"}, [message])
         for finding in result.findings:
             at = anchors.in_file(finding.location)
             properties = {
@@ -30,7 +32,9 @@ def _commands(results: Sequence[FileResult], anchors: Anchors) -> Iterator[str]:
                 f"{step_label(number, step)} ({line_name(step.location, at.path)})"
                 for number, step in enumerate(finding.chain, 1)
             ]
-            message = in_cell(finding.location, f"{finding.code} {finding.message}")
+            # The job's log shows the message alone, and past ten annotations nothing else does.
+            where = place(replace(finding.location, path=file))
+            message = f"{where}: {finding.code} {finding.message}"
             fix = [f"fix, with `check --fix`: {finding.fix.title}"] if finding.fix else []
             yield _command("warning", properties, [message, *chain, *fix])
 

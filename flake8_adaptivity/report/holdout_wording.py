@@ -1,4 +1,4 @@
-"""The table of holdouts in words, for the terminal and for the page. Nothing here is escaped."""
+"""The table of holdouts in words, for every format. Nothing here is escaped."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from flake8_adaptivity.report.holdouts import STATUSES, Entry, Row
 from flake8_adaptivity.results import Usage
 
 UNKNOWN = "?"
+HEADINGS = ("status", "test set", "rows", "queries", "candidates", "margin", "if untouched")
 MEANING = (
     f"With {1 - BETA:.0%} confidence, no score is too high by more than the margin. "
     "Candidates are the different questions that the code can ever ask of a test set."
@@ -19,6 +20,19 @@ _LEAKS = {
     "ADA401": "its rows or labels reach training (ADA401)",
     "ADA402": "a preprocessing step learns from its rows (ADA402, which `check --strict` shows)",
 }
+
+
+def cells(row: Row) -> tuple[str, ...]:
+    """One for each of the `HEADINGS`."""
+    return (
+        row.status,
+        name(row),
+        number(row.rows),
+        number(row.queries),
+        candidates(row.bits),
+        points(row.margin),
+        points(row.margin_if_untouched),
+    )
 
 
 def name(row: Row) -> str:

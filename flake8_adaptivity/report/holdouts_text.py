@@ -12,16 +12,16 @@ from flake8_adaptivity.report.excerpt import GUTTER, PRIMARY
 from flake8_adaptivity.report.holdouts import Row
 from flake8_adaptivity.report.wording import place
 
-_HEADINGS = ("status", "test set", "rows", "queries", "candidates", "margin", "if untouched")
 _STYLES = {"leaked": PRIMARY, "reused": PRIMARY, "not judged": "yellow", "clean": "green"}
 _WIDTH = 88
 
 
 def holdouts_text(rows: Sequence[Row]) -> Iterator[Text]:
     if rows:
-        cells = [_cells(row) for row in rows]
-        widths = [max(map(cell_len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
-        yield Text(_line(_HEADINGS, widths), "bold")
+        cells = [[*map(visible, words.cells(row))] for row in rows]
+        columns = zip(words.HEADINGS, *cells, strict=True)
+        widths = [max(map(cell_len, column)) for column in columns]
+        yield Text(_line(words.HEADINGS, widths), "bold")
         for row, own in zip(rows, cells, strict=True):
             line = Text(_line(own, widths))
             line.stylize(_STYLES[row.status], 0, len(row.status))
@@ -31,18 +31,6 @@ def holdouts_text(rows: Sequence[Row]) -> Iterator[Text]:
     yield Text(words.tally(rows))
     yield from map(Text, wrap(words.MEANING, _WIDTH) if rows else [])
     yield Text(words.CAVEAT)
-
-
-def _cells(row: Row) -> tuple[str, ...]:
-    return (
-        row.status,
-        visible(words.name(row)),
-        words.number(row.rows),
-        words.number(row.queries),
-        words.candidates(row.bits),
-        words.points(row.margin),
-        words.points(row.margin_if_untouched),
-    )
 
 
 def _line(cells: Sequence[str], widths: Sequence[int]) -> str:

@@ -10,7 +10,8 @@ from flake8_adaptivity import __version__
 from flake8_adaptivity.filtering.fingerprints import fingerprint
 from flake8_adaptivity.report.anchors import Anchors, in_cell
 from flake8_adaptivity.report.escaping import visible
-from flake8_adaptivity.report.rule_pages import rule_page
+from flake8_adaptivity.report.line_hashes import line_hashes
+from flake8_adaptivity.report.rule_pages import rule_page, without_relative_links
 from flake8_adaptivity.results import FileResult, Fix, Location, Step
 from flake8_adaptivity.rules.catalog import RULES, Rule
 
@@ -49,7 +50,7 @@ def sarif(results: Sequence[FileResult]) -> str:
 
 
 def _rule(rule: Rule) -> Node:
-    page = rule_page(rule.code) or rule.summary
+    page = without_relative_links(rule_page(rule.code) or rule.summary)
     return {
         "id": rule.code,
         "name": rule.name,
@@ -62,16 +63,21 @@ def _rule(rule: Rule) -> Node:
 
 def _results(result: FileResult, anchors: Anchors) -> Iterator[Node]:
     seen: Counter[str] = Counter()
-    for finding in result.findings:
+    lines = [anchors.in_file(finding.location).line for finding in result.findings]
+    hashes = line_hashes(result.path, max(lines)) if lines else []
+    for finding, line in zip(result.findings, lines, strict=True):
         mark = fingerprint(finding)
         seen[mark] += 1
+        fingerprints = {"adaptivityFinding/v1": f"{mark}:{seen[mark]}"}
+        if line <= len(hashes):
+            fingerprints["primaryLocationLineHash"] = hashes[line - 1]
         node: Node = {
             "ruleId": finding.code,
             "ruleIndex": list(RULES).index(finding.code),
             "level": "warning",
             "message": _message(in_cell(finding.location, finding.message)),
             "locations": [_location(finding.location, anchors)],
-            "partialFingerprints": {"adaptivityFinding/v1": f"{mark}:{seen[mark]}"},
+            "partialFingerprints": fingerprints,
         }
         if finding.chain:
             steps = [{"location": _step(step, anchors)} for step in finding.chain]

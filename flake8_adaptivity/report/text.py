@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.text import Text
 
-from flake8_adaptivity.report.escaping import visible
+from flake8_adaptivity.report.escaping import opening_path, visible
 from flake8_adaptivity.report.excerpt import GUTTER, PRIMARY, excerpt
 from flake8_adaptivity.report.wording import advice_lines, facts, line_name, place, subject
 from flake8_adaptivity.results import Analysis, Finding, Location
@@ -55,9 +55,7 @@ def _headline(finding: Finding, message: str) -> Text:
 
 
 def _opening(at: Location, *, column: bool = True) -> Text:
-    # GitHub's runner obeys any line of a log that starts with `::`.
-    prefix = "./" if at.path.lstrip().startswith("::") else ""
-    return Text.assemble((prefix + visible(place(at, column=column)), "bold"), ": ")
+    return Text.assemble((opening_path(place(at, column=column)), "bold"), ": ")
 
 
 def _summary(analysis: Analysis) -> Iterator[Text]:

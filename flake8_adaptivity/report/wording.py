@@ -5,6 +5,8 @@ from flake8_adaptivity.advice.wording import Purpose
 from flake8_adaptivity.results import Analysis, Location, Step
 
 ROLES = {"marked": "marked queries", "test": "test data", "validation": "validation data"}
+# flake8's code for a file that it cannot read, in the formats where every entry needs a code.
+UNCHECKED = "E902"
 
 _LEAKED = "none, because its rows reach training or preprocessing"
 

@@ -99,7 +99,7 @@ def test_a_notebook_has_cell_and_line_in_every_format():
     [finding] = findings()
     assert (finding["cell"], finding["line"], finding["column"]) == (3, 4, 16)
     assert cli("check").stdout.startswith("a.ipynb:cell_3:4:16: ADA102 ")
-    assert "::cell 3, line 4: ADA102 " in cli("check", "--format", "github").stdout
+    assert "::a.ipynb:cell_3:4:16: ADA102 " in cli("check", "--format", "github").stdout
     assert cli("bounds").stdout.startswith("a.ipynb:cell_3:1: climb ")
 
 
@@ -111,7 +111,7 @@ def test_a_broken_cell_is_mentioned_and_can_be_silenced():
     assert "0 findings (2 silenced by noqa)" in cli("check").stderr
 
 
-@pytest.mark.parametrize("form", ["text", "github"])
+@pytest.mark.parametrize("form", ["text", "concise", "github"])
 def test_an_odd_file_name_stays_text(form):
     name = f"::a\n{HOSTILE.replace('/', '')}\udce9.py"
     write({name: ADAPTIVE, f"{name}.py": "def ("})
@@ -119,7 +119,7 @@ def test_an_odd_file_name_stays_text(form):
     done = cli("check", "--format", form)
     lines = (done.stdout + done.stderr).split("\n")
     assert all(line.isprintable() for line in lines)
-    assert sum(line.startswith("::") for line in lines) == {"text": 0, "github": 2}[form]
+    assert sum(line.startswith("::") for line in lines) == (2 if form == "github" else 0)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tarfile
 from urllib.parse import unquote_to_bytes
 
@@ -12,7 +13,7 @@ from flake8_adaptivity.report.sarif import sarif
 from tests.fixes.frame import FAULTY, mend, propose
 from tests.support.results import sample
 from tests.support.running import cli, require, run, succeed
-from tests.support.samples import ADAPTIVE_NOTEBOOK, HOSTILE, STOPS_ON_TEST, write
+from tests.support.samples import ADAPTIVE, ADAPTIVE_NOTEBOOK, HOSTILE, STOPS_ON_TEST, write
 
 PACKAGE = "@microsoft/jest-sarif@1.0.0-beta.0"
 
@@ -81,6 +82,28 @@ def test_a_real_run_is_valid_and_complete_despite_a_bad_file(validator):
     assert "bad.py" in json.dumps(invocation["toolExecutionNotifications"])
     for rule in analysis["tool"]["driver"]["rules"]:
         assert rule["help"]["markdown"].startswith(f"# {rule['id']}")
+
+
+def test_line_hashes_are_those_of_githubs_upload_action(validator):
+    """The expected values come from running codeql-action's `fingerprints.ts` on these files."""
+    windows = "\ufeff" + ADAPTIVE.replace("best)\n", "best)  # é😀\n").replace("\n", "\r\n")
+    write({"a.py": windows, "b.py": "# adaptivity: nonsense\n" * 9, "c.ipynb": ADAPTIVE_NOTEBOOK})
+    results = only_run(cli("check", "--format", "sarif").stdout, validator)["results"]
+    marks = [result["partialFingerprints"] for result in results]
+    assert all("adaptivityFinding/v1" in mark for mark in marks)
+    assert [marks[at]["primaryLocationLineHash"] for at in (0, 1, 2, -1)] == [
+        "8459dd02c7a53fdb:1",
+        "401c5caf32e57926:1",
+        "401c5caf32e57926:2",
+        "4dcd8f77baa795bc:1",
+    ]
+
+
+def test_the_rules_help_has_no_relative_link(validator):
+    rules = only_run(sarif([]), validator)["tool"]["driver"]["rules"]
+    pages = "".join(rule["help"]["markdown"] for rule in rules)
+    assert re.findall(r"\]\((?!https://)\S+", pages) == []
+    assert "or inside a library." in pages
 
 
 def test_a_fix_is_valid(validator, monkeypatch):

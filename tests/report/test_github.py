@@ -17,7 +17,7 @@ def parse(command):
 def test_a_finding_is_one_command_with_its_chain():
     assert annotations([sample()[1]]) == (
         "::warning file=train.py,line=4,col=12,endColumn=30,title=ADA201::"
-        "ADA201 the test loss sets the learning rate; use a validation set"
+        "train.py:4:12: ADA201 the test loss sets the learning rate; use a validation set"
         "%0A1. holdout: made here (line 1)%0A2. query: scores the model (line 4)"
         "%0A3. feedback: sets the learning rate (line 6)%0A4. next query (line 4)\n"
     )
@@ -36,7 +36,7 @@ def test_paths_start_at_the_repositorys_root():
     os.chdir("sub")
     failed = FileResult("train.py", error="is a binary file")
     assert annotations([failed]) == (
-        "::error file=sub/train.py,title=flake8-adaptivity::is a binary file\n"
+        "::error file=sub/train.py,title=flake8-adaptivity::sub/train.py: is a binary file\n"
     )
 
 
@@ -50,5 +50,5 @@ def test_a_notebook_is_annotated_on_the_line_of_its_json():
 
     properties, message = annotated("a.ipynb")
     assert text.split("\n")[int(properties["line"]) - 1].strip() == "\"ask('é')\\n\","
-    assert message == "cell 3, line 2: ADA201 p; h"
+    assert message == "a.ipynb:cell_3:2:1: ADA201 p; h"
     assert annotated("flat.ipynb")[0]["line"] == "1"

@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from flake8_adaptivity.cli.configure import configure
 from flake8_adaptivity.cli.examine import Input, Outcome, Request
 from flake8_adaptivity.cli.fixing import Fixing
-from flake8_adaptivity.cli.output import Status, UsageError, emit, show, tell
+from flake8_adaptivity.cli.output import Status, UsageError, emit, refuse_source, show, tell
 from flake8_adaptivity.cli.survey import (
     complain_of_errors,
     find_inputs,
@@ -21,21 +21,24 @@ from flake8_adaptivity.config.loading import Configuration
 from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report.json_output import findings_json
 from flake8_adaptivity.results import FileResult
+from flake8_adaptivity.settings import Mode
 
 
 def run(arguments: Namespace) -> int:
     _refuse_clashes(arguments)
+    refuse_source(arguments.summary)
     configuration = configure(arguments)
     if arguments.write_baseline:
         return _write_baseline(arguments, configuration)
     settings, baseline = configuration.settings, configuration.read_baseline()
     paths = tuple(path for path in arguments.paths or [os.curdir] if path != "-")
     offering = Fixing(configuration, baseline, paths)
-    count_strict = arguments.format == "text" and not settings.strict
+    mode = _mode(arguments)
+    count_strict = arguments.format == "text" and not settings.strict and not mode.usages
 
     def look(inputs: Sequence[Input], applied: bool) -> list[Outcome]:
         fixing = offering._replace(applied=applied)
-        request = Request(settings, count_strict=count_strict, fixing=fixing)
+        request = Request(settings, mode, count_strict=count_strict, fixing=fixing)
         return survey(arguments, configuration, request, baseline, inputs)
 
     if arguments.fix and not arguments.diff:
@@ -45,6 +48,11 @@ def run(arguments: Namespace) -> int:
         return _diff(arguments, outcomes)
     _print([outcome.result for outcome in outcomes], arguments.format)
     return _conclude(arguments, outcomes)
+
+
+def _mode(arguments: Namespace) -> Mode:
+    """One analysis gives both the findings and the summary's table of holdouts."""
+    return Mode(usages=bool(arguments.summary))
 
 
 def _refuse_clashes(arguments: Namespace) -> None:
@@ -104,9 +112,26 @@ def _conclude(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
     if fixable := sum(finding.fix is not None for finding in findings):
         tell(f"--fix would mend {counted(fixable, 'finding')}, and --diff shows how.")
     _tell_of_strict(outcomes)
+    _add_summary(arguments.summary, outcomes)
     if failed:
         return Status.ERROR
     return Status.FINDINGS if findings and not arguments.exit_zero else Status.CLEAN
+
+
+def _add_summary(path: str | None, outcomes: Sequence[Outcome]) -> None:
+    if not path:
+        return
+    from flake8_adaptivity.report.job_summary import job_summary
+
+    text = job_summary([outcome.result for outcome in outcomes], summary(outcomes))
+    if path == "-":
+        emit(text)
+        return
+    try:
+        with open(path, "ab") as file:
+            file.write(text.encode())
+    except OSError as error:
+        raise UsageError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _tell_of_strict(outcomes: Sequence[Outcome]) -> None:
@@ -129,6 +154,15 @@ def _print(results: Sequence[FileResult], form: str) -> None:
         from flake8_adaptivity.report.github import annotations
 
         emit(annotations(results))
+    elif form == "gitlab":
+        from flake8_adaptivity.report.gitlab import code_quality
+
+        emit(code_quality(results))
+    elif form == "concise":
+        from flake8_adaptivity.report.concise import concise_lines
+
+        for line in concise_lines(results):
+            print(line)
     elif findings := [finding for result in results for finding in result.findings]:
         from flake8_adaptivity.report.text import findings_text
 
@@ -143,11 +177,12 @@ def _write_baseline(arguments: Namespace, configuration: Configuration) -> int:
     exists = os.path.isfile(path) and os.path.getsize(path) > 0
     old = configuration._replace(baseline_path=path).read_baseline() if exists else None
     baseline = old or Baseline(path)
-    outcomes = survey(arguments, configuration, Request(configuration.settings))
+    outcomes = survey(arguments, configuration, Request(configuration.settings, _mode(arguments)))
     results = [outcome.result for outcome in outcomes]
     baseline.update(results)
     emit(baseline.to_json(), path)
     failed = complain_of_errors(results)
     tell(f"Wrote {counted(sum(map(len, baseline.entries.values())), 'finding')} to {path}.")
     tell(summary(outcomes))
+    _add_summary(arguments.summary, outcomes)
     return Status.ERROR if failed else Status.CLEAN
