@@ -2,14 +2,18 @@
 
 import argparse
 import ast
+import io
 import os
 import sys
 from collections.abc import Iterator
-from itertools import pairwise
+from contextlib import redirect_stderr, suppress
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from flake8_adaptivity.config.files import ConfigFile, read_config_files
-from flake8_adaptivity.config.loading import Configuration, merge
+from flake8.main.options import stage1_arg_parser
+
+from flake8_adaptivity.config.flake8_files import nearest_flake8_file, read_flake8_file
+from flake8_adaptivity.config.loading import ConfigFile, Configuration, merge
 from flake8_adaptivity.config.options import (
     CONVERTERS,
     OPTIONS,
@@ -18,8 +22,10 @@ from flake8_adaptivity.config.options import (
     Values,
     convert_all,
 )
+from flake8_adaptivity.config.pyproject import nearest_pyproject, read_toml
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.report.escaping import visible
+from flake8_adaptivity.sources.prefilter import Prefilter
 from flake8_adaptivity.sources.source import Source
 
 if TYPE_CHECKING:
@@ -27,10 +33,14 @@ if TYPE_CHECKING:
 
 
 class Plugin:
-    """Reports the engine's findings on one file. flake8 applies `# noqa` and its own filters."""
+    """Reports the engine's findings on one file. flake8 applies `# noqa` and its own filters.
+
+    After a `fault` in our configuration nothing is analysed, but flake8's other checks still run.
+    """
 
     configuration: ClassVar[Configuration] = Configuration()
     baseline: ClassVar["Baseline | None"] = None
+    fault: ClassVar[str] = ""
     honours_noqa: ClassVar[bool] = True
     engine: ClassVar[Engine] = Engine(configuration.settings)
 
@@ -56,14 +66,13 @@ class Plugin:
     def parse_options(cls, _manager: object, options: argparse.Namespace, _paths: object) -> None:
         try:
             files = _config_files()
-            configuration = merge(files, _typed_options(options, files))
-            cls.baseline = configuration.read_baseline()
+            cls.configuration = merge(files, _typed_options(options, files))
+            cls.baseline, cls.fault = cls.configuration.read_baseline(), ""
         except ConfigError as error:
-            print(f"flake8-adaptivity: error: {visible(str(error))}", file=sys.stderr)
-            raise SystemExit(2) from None
-        ours = tuple(each for each in configuration.selections if not each.from_flake8)
-        cls.configuration = configuration._replace(selections=ours)
-        cls.engine = Engine(configuration.settings)
+            cls.configuration, cls.baseline, cls.fault = Configuration(), None, str(error)
+            _tell(f"error: {error}")
+            _fail_at_exit()
+        cls.engine = Engine(cls.configuration.settings)
         cls.honours_noqa = not getattr(options, "disable_noqa", False)
 
     def run(self) -> Iterator[tuple[int, int, str, type["Plugin"]]]:
@@ -72,6 +81,11 @@ class Plugin:
         # Lines from standard input keep their carriage returns.
         text = "".join(self.lines).replace("\r\n", "\n").replace("\r", "\n")
         source = Source(self.filename, text)
+        if self.fault:
+            # Editors show only findings. One for every file would bury those of other plugins.
+            if any(Prefilter(self.configuration.settings, frozenset()).relevance(source)):
+                yield 1, 0, f"ADA901 this file was not analysed: {visible(self.fault)}", Plugin
+            return
         result = self.engine.check_parsed(source, self.tree)
         if result is None:
             return
@@ -104,19 +118,46 @@ class _Joined(argparse.Action):
         setattr(namespace, self.dest, f"{getattr(namespace, self.dest) or ''}\n{value}")
 
 
+def _tell(message: str) -> None:
+    from multiprocessing import parent_process
+
+    # Workers that flake8 spawns read the options anew.
+    if parent_process() is None and sys.stderr:
+        with suppress(OSError):
+            print(f"flake8-adaptivity: {visible(message)}", file=sys.stderr)
+
+
+def _warn(message: str) -> None:
+    _tell(f"note: {message}")
+
+
+@cache
+def _fail_at_exit() -> None:
+    """ADA901 can be ignored, so the status must tell too. flake8 has no hook for that."""
+    from flake8.main.application import Application
+
+    usual = Application.exit_code
+    Application.exit_code = lambda application: 2 if Plugin.fault else usual(application)
+
+
 def _config_files() -> list[ConfigFile]:
     """flake8 tells plugins neither which file it read nor whether it ran isolated."""
-    # It has checked these arguments already.
-    words = [part for word in sys.argv[1:] for part in word.split("=", 1)]
-    if "--isolated" in words:
+    given = argparse.Namespace(config=None, isolated=False)
+    # A program that calls flake8's API has arguments of its own, which need not fit.
+    with redirect_stderr(io.StringIO()), suppress(SystemExit):
+        given, _ = stage1_arg_parser().parse_known_args(sys.argv[1:])
+    if given.isolated:
         return []
-    named = [path for flag, path in pairwise(words) if flag == "--config" and os.path.isfile(path)]
-    return read_config_files(named[-1:])
+    if not given.config or not os.path.isfile(given.config):
+        return nearest_pyproject(_warn) + nearest_flake8_file(_warn, with_filters=False)
+    if given.config.endswith(".toml") and (tables := read_toml(given.config)):
+        return tables + nearest_flake8_file(_warn, with_filters=False)
+    return [*nearest_pyproject(_warn), read_flake8_file(given.config, with_filters=False)]
 
 
 def _typed_options(options: argparse.Namespace, files: list[ConfigFile]) -> Values:
     """The values that flake8 did not take from the file, whose paths start at the file's folder."""
-    from_file = files[-1].raw if files else {}
+    from_file = dict(files[-1].raw) if files else {}
     typed = {}
     for option in OPTIONS:
         key = PREFIX + option.name

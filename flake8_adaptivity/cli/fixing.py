@@ -26,7 +26,8 @@ class Fixing(NamedTuple):
     def reported(self, source: Source, findings: Sequence[Finding]) -> tuple[Finding, ...]:
         from flake8_adaptivity.filtering.noqa import without_noqa
 
-        path, heard = source.path, without_noqa(findings, source)
+        path = source.path
+        heard = without_noqa(findings, source) if self.configuration.honours_noqa else findings
         selected = tuple(each for each in heard if self.configuration.reports(each.code, path))
         return self.baseline.new_findings(path, selected) if self.baseline else selected
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from flake8.utils import fnmatch
+
 from flake8_adaptivity.cli.examine import Input, Outcome, Request
 from flake8_adaptivity.cli.output import complain
 from flake8_adaptivity.cli.progress import with_progress
@@ -34,6 +36,7 @@ def survey(
     given = {} if arguments.jobs == "auto" else {"jobs": arguments.jobs}
     jobs = convert_all(given, {"jobs": whole_number}, origin="--", folder="").get("jobs")
     inputs = find_inputs(arguments, configuration) if inputs is None else inputs
+    request = request._replace(honour_noqa=configuration.honours_noqa)
     outcomes = examine_all(request, inputs, jobs or worker_count(len(inputs)))
     return [_filter(each, configuration, baseline) for each in with_progress(outcomes, len(inputs))]
 
@@ -86,9 +89,12 @@ def find_inputs(
 ) -> list[Input]:
     """`piped` is standard input, if that has been read already."""
     found: list[Input] = []
+    is_excluded = partial(configuration.excludes, folders=False)
+    scripts = configuration.scripts
+    is_script = None if scripts is None else partial(fnmatch, patterns=scripts)
     for path in dict.fromkeys(arguments.paths or [os.curdir]):
         if path != "-" and os.path.isdir(path):
-            found += map(Input, files_under(path, partial(configuration.excludes, folders=False)))
+            found += map(Input, files_under(path, is_excluded, is_script))
         else:
             found.append(piped if piped and path == "-" else named_input(path, arguments))
     if arguments.force_exclude:

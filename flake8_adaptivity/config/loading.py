@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from flake8_adaptivity.config.files import ConfigFile
 from flake8_adaptivity.config.options import ConfigError, Values
 from flake8_adaptivity.filtering.selection import Selection
 from flake8_adaptivity.settings import Settings
@@ -12,12 +11,28 @@ if TYPE_CHECKING:
     from flake8_adaptivity.filtering.baseline import Baseline
 
 
+class ConfigFile(NamedTuple):
+    """`raw` holds our options in a flake8 file as they were typed."""
+
+    options: Values
+    selection: Selection
+    raw: tuple[tuple[str, str], ...] = ()
+
+
 class Configuration(NamedTuple):
     """A finding is reported if every one of `selections` lets it through."""
 
     settings: Settings = Settings()
     selections: tuple[Selection, ...] = ()
     baseline_path: str = ""
+
+    @property
+    def honours_noqa(self) -> bool:
+        return all(selection.honours_noqa for selection in self.selections)
+
+    @property
+    def scripts(self) -> tuple[str, ...] | None:
+        return next((each.scripts for each in self.selections if each.scripts is not None), None)
 
     def excludes(self, path: str, *, folders: bool = True) -> bool:
         return any(selection.excludes(path, folders=folders) for selection in self.selections)

@@ -1,12 +1,23 @@
-"""Select codes and exclude paths, by flake8's rules."""
+"""Select codes and exclude paths. flake8's own code decides, so that the two tools agree."""
 
+import logging
 import os
-from fnmatch import fnmatch
+from argparse import Namespace
+from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
+
+from flake8.style_guide import Decision, DecisionEngine
+from flake8.utils import matches_filename, normalize_path
+
+_LOG = logging.getLogger(__name__)
 
 
 class Selection(NamedTuple):
-    """The filters of one file or command line, whose patterns are relative to `root`."""
+    """The filters of one file or command line in the folder `root`. Patterns are `anchored`.
+
+    `scripts` is flake8's `filename`: the files of a folder that are checked in place of `*.py`.
+    """
 
     root: str = ""
     select: tuple[str, ...] | None = None
@@ -14,42 +25,47 @@ class Selection(NamedTuple):
     ignore: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     per_file_ignores: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    from_flake8: bool = False
+    scripts: tuple[str, ...] | None = None
+    honours_noqa: bool = True
 
     def reports(self, code: str, path: str) -> bool:
-        """The longest prefix wins, and in a tie the code is ignored."""
-        selected = _longest_prefix(code, (*(self.select or ()), *self.extend_select))
-        ignored = _longest_prefix(code, (*self.ignore, *self._ignored_in(path)))
-        if self.select is None and (selected or not ignored):
-            selected = max(selected, len("ADA"))  # flake8 selects a plugin's prefix by default.
-        return selected > ignored
+        matching = [entry for entry in self.per_file_ignores if _matches(path, entry[:1])]
+        _, ignored_here = max(matching, key=lambda entry: len(entry[0]), default=("", ()))
+        decider = _decider(self.select, self.extend_select, (*self.ignore, *ignored_here))
+        return decider.decision_for(code) is Decision.Selected
 
     def excludes(self, path: str, *, folders: bool = True) -> bool:
         """Whether a pattern matches the path or, with `folders`, one between it and the root."""
         if not self.exclude:
             return False
         path = os.path.abspath(path)
-        while not any(self._matches(path, pattern) for pattern in self.exclude):
+        while not _matches(path, self.exclude):
             path = os.path.dirname(path)
             if not folders or path == self.root or not path.startswith(os.path.join(self.root, "")):
                 return False
         return True
 
-    def _ignored_in(self, path: str) -> tuple[str, ...]:
-        path = os.path.abspath(path)
-        matching = [entry for entry in self.per_file_ignores if self._matches(path, entry[0])]
-        return max(matching, key=lambda entry: len(self._anchored(entry[0])), default=("", ()))[1]
 
-    def _matches(self, absolute: str, pattern: str) -> bool:
-        pattern = self._anchored(pattern)
-        return fnmatch(os.path.basename(absolute), pattern) or fnmatch(absolute, pattern)
-
-    def _anchored(self, pattern: str) -> str:
-        if "/" not in pattern and os.sep not in pattern:
-            return pattern
-        root = self.root.replace("[", "[[]")
-        return os.path.normpath(os.path.join(root, pattern))
+def anchored(patterns: Iterable[str], root: str) -> tuple[str, ...]:
+    """A pattern with a slash starts at `root`."""
+    return tuple(normalize_path(pattern, root.replace("[", "[[]")) for pattern in patterns)
 
 
-def _longest_prefix(code: str, prefixes: tuple[str, ...]) -> int:
-    return max((len(prefix) for prefix in prefixes if code.startswith(prefix)), default=0)
+def _matches(path: str, patterns: tuple[str, ...]) -> bool:
+    return bool(matches_filename(path, patterns, "%(path)s is %(whether)smatched", _LOG))
+
+
+@cache
+def _decider(
+    select: tuple[str, ...] | None, extend_select: tuple[str, ...], ignore: tuple[str, ...]
+) -> DecisionEngine:
+    return DecisionEngine(
+        Namespace(
+            select=select,
+            extend_select=extend_select,
+            extended_default_select=["ADA"],
+            ignore=ignore,
+            extend_ignore=(),
+            extended_default_ignore=(),
+        )
+    )

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from flake8_adaptivity.sources.reading import is_notebook
@@ -25,21 +26,26 @@ class IgnoreFile(NamedTuple):
     patterns: "GitIgnoreSpec"
 
 
-def files_under(folder: str, is_excluded: Callable[[str], bool]) -> Iterator[str]:
-    """Links to folders are not followed. A folder that cannot be listed is yielded itself, so
-    that reading it reports the cause."""
-    walk = _walk(folder, is_excluded, _is_source)
+def files_under(
+    folder: str, is_excluded: Callable[[str], bool], is_script: Callable[[str], bool] | None = None
+) -> Iterator[str]:
+    """`is_script` replaces the test for `.py`, and is given a path that starts with `folder`.
+
+    Links to folders are not followed. A folder that cannot be listed is yielded itself, so that
+    reading it reports the cause.
+    """
+    walk = _walk(folder, is_excluded, partial(_is_source, folder, is_script))
     return (path for path, is_entered in walk if not is_entered)
 
 
 def folders_under(folder: str, is_excluded: Callable[[str], bool]) -> Iterator[str]:
     """The folders that `files_under` searches."""
-    walk = _walk(folder, is_excluded, lambda name: False)
+    walk = _walk(folder, is_excluded, lambda entry: False)
     return (path for path, is_entered in walk if is_entered)
 
 
 def _walk(
-    folder: str, is_excluded: Callable[[str], bool], is_wanted: Callable[[str], bool]
+    folder: str, is_excluded: Callable[[str], bool], is_wanted: Callable[[os.DirEntry[str]], bool]
 ) -> Iterator[tuple[str, bool]]:
     """Each path, and whether it is a folder that is entered."""
     pending = [(folder, _inherited_ignores(os.path.abspath(folder)))]
@@ -60,7 +66,7 @@ def _walk(
         for entry in entries:
             path = entry.name if current == os.curdir else entry.path
             is_folder = entry.is_dir(follow_symlinks=False)
-            wanted = _is_entered(entry.name) if is_folder else is_wanted(entry.name)
+            wanted = _is_entered(entry.name) if is_folder else is_wanted(entry)
             if not wanted or is_excluded(path) or _is_ignored(path, is_folder, ignores):
                 continue
             if is_folder:
@@ -82,9 +88,17 @@ def _is_entered(name: str) -> bool:
     return name not in NEVER_ENTERED and not name.endswith(".egg")
 
 
-def _is_source(name: str) -> bool:
+def _is_source(
+    folder: str, is_script: Callable[[str], bool] | None, entry: os.DirEntry[str]
+) -> bool:
     # macOS keeps metadata in `._name`, and Emacs a lock in `.#name`.
-    return (name.endswith(".py") or is_notebook(name)) and not name.startswith(("._", ".#"))
+    if entry.name.startswith(("._", ".#")):
+        return False
+    if is_notebook(entry.name):
+        return True
+    if is_script is None:
+        return entry.name.endswith(".py")
+    return is_script(os.path.join(folder, os.path.relpath(entry, folder))) and not entry.is_dir()
 
 
 def _inherited_ignores(folder: str) -> tuple[IgnoreFile, ...]:

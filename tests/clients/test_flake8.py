@@ -120,6 +120,7 @@ def test_standard_input():
 )
 def test_a_wrong_option_is_named_without_a_traceback(setting, argument, cause):
     write({".flake8": f"[flake8]\n{setting}\n"})
+    write({"a.py": "import os\n"})
     done = module("flake8", argument)
     [line] = done.stderr.splitlines()
-    assert (done.returncode, cause in line) == (2, True)
+    assert (done.returncode, cause in line, "F401" in done.stdout) == (2, True, True)

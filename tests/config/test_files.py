@@ -83,7 +83,9 @@ def test_the_nearest_file_that_mentions_us_counts_and_its_paths_start_there():
         (".flake8", "[flake8]\nadaptivity-strikt = 1", "adaptivity-strikt is no option"),
         (".flake8", "[flake8]\nadaptivity-assume = k", "expected NAME=NUMBER pairs"),
         ("setup.cfg", "[flake8]\nadaptivity-query-functions = f()", "not 'f()'"),
-        ("tox.ini", "[flake8]\nnonsense", "is not a valid INI file"),
+        ("tox.ini", "[flake8]\nselect = E\nselect = W", "is not a valid INI file"),
+        ("tox.ini", "[flake8]\nignore = W503  # A matter of taste", "needs a line of its own"),
+        ("tox.ini", "[flake8]\ndisable-noqa = maybe", "Not a boolean: maybe"),
         ("tox.ini", "[flake8]\nper-file-ignores = E1", "per-file-ignores: expected"),
     ],
 )
