@@ -34,11 +34,6 @@ class Outcome(NamedTuple):
     first_prediction: float
 
 
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def loans():
     random = numpy.random.default_rng(0)
     table = pandas.DataFrame(random.normal(size=(ROWS, 4)), columns=NUMBERS)

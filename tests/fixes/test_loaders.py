@@ -192,8 +192,7 @@ UNSAFE = {
 
 
 @pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def in_a_repository():
     Path(".git").mkdir()
 
 

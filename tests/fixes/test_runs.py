@@ -70,8 +70,7 @@ def outcome(text, folder, seed=None):
 
 
 @pytest.fixture
-def fixed(script, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def fixed(script, monkeypatch):
     monkeypatch.setenv("KERAS_BACKEND", "torch")
     copy = Path("train.py")
     copy.write_bytes(script.read_bytes())

@@ -105,11 +105,6 @@ UNSAFE = {
 }
 
 
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def fixed(text):
     script = Path("train.py")
     script.write_text(text)

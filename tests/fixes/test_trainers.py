@@ -38,11 +38,6 @@ def refused(text):
     assert fixed(text) == text
 
 
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def test_a_bare_evaluation_is_given_the_test_set():
     assert after(TRAINER, IMDB + TRAINED + "print(trainer.evaluate())\n") == IMDB + dedent("""\
         train_parts = data["train"].train_test_split(test_size=0.2, seed=0)

@@ -16,7 +16,6 @@ from tests.fixes.frame import (
     propose,
 )
 from tests.support.fixing import attempts, fixed
-from tests.support.fixtures import in_empty_folder  # noqa: F401
 from tests.support.running import cli, findings
 from tests.support.samples import notebook, write
 

@@ -21,7 +21,6 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_an_import_in_a_function_closes_a_circle_but_one_for_typing_does_not(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     write(
         {

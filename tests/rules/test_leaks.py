@@ -48,8 +48,7 @@ def test_a_helper_that_no_holdout_goes_into_is_followed():
     assert_marked_findings(HEAD + helper + "X = tidy(X)\n" + SPLIT + FIT + SCORE, strict=True)
 
 
-def test_a_step_in_another_file_is_reported_at_the_call_that_leads_there(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_step_in_another_file_is_reported_at_the_call_that_leads_there():
     write({"tidy.py": "def filled(rows):\n    return rows.fillna(rows.mean())\n"})
     code = HEAD + "from tidy import filled\nX = filled(X)  # ADA402\n" + SPLIT + FIT + SCORE
     (finding,) = assert_marked_findings(code, strict=True)

@@ -34,11 +34,6 @@ MECHANISMS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def opened(mechanism=None, rows=ROWS, ledger="looks", **options):
     return Holdout(rows, mechanism or Plain(5), ledger=ledger, vectorized=True, **options)
 

@@ -38,11 +38,6 @@ print(ask() + sum(Parallel(2)(delayed(ask)() for _ in range(6))))
 """
 
 
-@pytest.fixture(autouse=True)
-def in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def script(body, budget=3, ledger="looks"):
     Path("job.py").write_text(HEAD.format(budget=budget, ledger=ledger) + body)
     return sys.executable, "job.py"

@@ -3,7 +3,6 @@ import os
 import pytest
 
 from flake8_adaptivity.sources.discovery import files_under
-from tests.support.fixtures import in_empty_folder  # noqa: F401
 from tests.support.running import require, run, succeed
 from tests.support.samples import write
 
