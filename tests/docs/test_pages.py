@@ -7,6 +7,7 @@ from pathlib import Path
 from textwrap import dedent, indent
 
 import pytest
+import yaml
 
 from flake8_adaptivity.analysis.measuring import ATTEMPT_STEPS, STEPS_PER_COMMAND
 from flake8_adaptivity.bounds.parsing import LONGEST_TEXT
@@ -118,6 +119,21 @@ def test_the_stated_versions_are_the_real_ones():
     assert stated["JSON output"] == str(json_output.VERSION)
     assert stated["Baseline"] == str(baseline.VERSION)
     assert stated["Ledger"] == str(entries.VERSION)
+
+
+@needs("sklearn")
+def test_the_tutorial_runs_as_shown():
+    (script,) = blocks("docs/tutorial.md", "python")
+    Path("tune.py").write_text(script, encoding="utf-8")
+    for session in blocks("docs/tutorial.md", "console"):
+        replay(session)
+
+
+def test_the_tutorials_workflow_has_the_samples_steps():
+    (workflow,) = map(yaml.safe_load, blocks("docs/tutorial.md", "yaml"))
+    sample = yaml.safe_load(text_of("examples/github-workflow.yml"))
+    used = [[step.get("uses") for step in job["steps"]] for job in sample["jobs"].values()]
+    assert [step["uses"] for step in workflow["jobs"]["adaptivity"]["steps"]] in used
 
 
 @needs("optuna", "sklearn")
