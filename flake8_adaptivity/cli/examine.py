@@ -36,6 +36,8 @@ class Outcome(NamedTuple):
     silenced: int = 0
     deselected: int = 0
     accepted: int = 0
+    # The file's entries in the baseline that accept no finding.
+    stale: int = 0
     # The findings that strict settings would give, if they were asked for.
     strict_findings: tuple[Finding, ...] = ()
     revision: Revision | None = None

@@ -19,6 +19,7 @@ from flake8_adaptivity.config.options import convert_all
 from flake8_adaptivity.config.values import whole_number
 from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.results import FileResult, Finding
+from flake8_adaptivity.rules.catalog import STRICT_CODES
 from flake8_adaptivity.sources.discovery import files_under
 
 if TYPE_CHECKING:
@@ -55,7 +56,16 @@ def complain_of_errors(results: Sequence[FileResult]) -> bool:
     return bool(failed)
 
 
-def summary(outcomes: Sequence[Outcome], *, of_findings: bool = True) -> str:
+def stale_entries(outcomes: Sequence[Outcome], baseline: "Baseline | None") -> int | None:
+    if baseline is None:
+        return None
+    deleted = baseline.entries_of_deleted_files(outcome.result.path for outcome in outcomes)
+    return deleted + sum(outcome.stale for outcome in outcomes)
+
+
+def summary(
+    outcomes: Sequence[Outcome], stale: int | None = None, *, of_findings: bool = True
+) -> str:
     """Says how much was seen, so that silence is not taken for a clean bill."""
     results = [outcome.result for outcome in outcomes if not outcome.result.error]
     holdouts = sum(result.holdouts for result in results)
@@ -76,6 +86,8 @@ def summary(outcomes: Sequence[Outcome], *, of_findings: bool = True) -> str:
                 "in the baseline": sum(outcome.accepted for outcome in outcomes),
             }
         )
+    if stale:
+        line += f". The baseline has {counted(stale, 'stale entry', 'stale entries')}"
     return f"{line}." if queries else f"{line}. No use of held-out data was recognised."
 
 
@@ -115,11 +127,16 @@ def _filter(outcome: Outcome, configuration: Configuration, baseline: "Baseline 
     def new(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
         return baseline.new_findings(result.path, findings) if baseline and findings else findings
 
+    def is_looked_for(code: str) -> bool:
+        is_on = configuration.settings.strict or code not in STRICT_CODES
+        return is_on and not result.error and configuration.reports(code, result.path)
+
     selected = select(result.findings)
-    reported = new(selected)
+    reported, unused = baseline.compare(result.path, selected) if baseline else (selected, [])
     return outcome._replace(
         result=replace(result, findings=reported),
         deselected=len(result.findings) - len(selected),
         accepted=len(selected) - len(reported),
+        stale=sum(is_looked_for(entry.code) for entry in unused),
         strict_findings=new(select(outcome.strict_findings)),
     )

@@ -61,7 +61,15 @@ class Baseline:
         raise BaselineError(f"{path}: {cause}")
 
     def new_findings(self, path: str, findings: Sequence[Finding]) -> tuple[Finding, ...]:
-        """Each entry excuses one finding, and only while its bound has not grown."""
+        return self.compare(path, findings)[0]
+
+    def compare(
+        self, path: str, findings: Sequence[Finding]
+    ) -> tuple[tuple[Finding, ...], list[Entry]]:
+        """The findings that are new, and the file's entries that are stale.
+
+        Each entry excuses one finding, and only while its bound has not grown.
+        """
         unused = list(self.entries.get(self._key(path), ()))
         new = list(findings)
         # Equal bounds pair up first, or a small finding could use up a larger one's entry.
@@ -73,13 +81,22 @@ class Baseline:
                         unused.remove(entry)
                         new.remove(finding)
                         break
-        return _without_former(new, [entry for entry in unused if entry.analysis != ANALYSIS])
+        excused = _pair_former(new, unused)
+        return (
+            tuple(finding for index, finding in enumerate(new) if index not in excused.values()),
+            [entry for at, entry in enumerate(unused) if at not in excused],
+        )
+
+    def entries_of_deleted_files(self, checked: Iterable[str]) -> int:
+        """Standard input may be checked under the name of a file that does not exist."""
+        gone = set(self._deleted_files())
+        gone.difference_update(map(self._key, checked) if gone else ())
+        return sum(len(self.entries[key]) for key in gone)
 
     def update(self, results: Iterable[FileResult]) -> None:
         """Replace what is known of the files that were checked, and forget deleted files."""
-        for key in list(self.entries):
-            if not os.path.lexists(os.path.join(self.folder, key)):
-                del self.entries[key]
+        for key in self._deleted_files():
+            del self.entries[key]
         for result in results:
             if result.error is None:
                 key = self._key(result.path)
@@ -89,6 +106,9 @@ class Baseline:
         entries = sorted(entry for entries in self.entries.values() for entry in entries)
         document = {"version": VERSION, "baseline": [entry._asdict() for entry in entries]}
         return json.dumps(document, indent=2) + "\n"
+
+    def _deleted_files(self) -> list[str]:
+        return [key for key in self.entries if not os.path.lexists(os.path.join(self.folder, key))]
 
     def _key(self, path: str) -> str:
         return os.path.relpath(os.path.realpath(path), self.folder).replace(os.sep, "/")
@@ -122,14 +142,18 @@ def _entry_for(path: str, found: Finding) -> Entry:
     )
 
 
-def _without_former(findings: list[Finding], entries: list[Entry]) -> tuple[Finding, ...]:
-    """An entry of another release excuses a finding of the same cause, however it was spelled."""
+def _pair_former(findings: list[Finding], entries: list[Entry]) -> dict[int, int]:
+    """An entry of another release excuses a finding of the same cause, however it was spelled.
+
+    Gives the index of the finding for the index of each entry that is used.
+    """
     marks = cache(former_fingerprints)
     fitting = [
         [
             at
             for at, entry in enumerate(entries)
-            if entry.fingerprint in marks(finding, entry.code, entry.function)
+            if entry.analysis != ANALYSIS
+            and entry.fingerprint in marks(finding, entry.code, entry.function)
             and _covers_former(entry, finding)
         ]
         for finding in findings
@@ -146,7 +170,9 @@ def _without_former(findings: list[Finding], entries: list[Entry]) -> tuple[Find
                     return True
         return False
 
-    return tuple(finding for index, finding in enumerate(findings) if not pair(index, set()))
+    for index in range(len(findings)):
+        pair(index, set())
+    return excused
 
 
 def _covers_former(entry: Entry, finding: Finding) -> bool:

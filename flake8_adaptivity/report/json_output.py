@@ -10,9 +10,9 @@ from flake8_adaptivity.results import Analysis, FileResult, Finding, Location, S
 VERSION = 1
 
 
-def findings_json(results: Sequence[FileResult]) -> str:
+def findings_json(results: Sequence[FileResult], stale: int | None = None) -> str:
     findings = [_finding(finding) for result in results for finding in result.findings]
-    return versioned({"findings": findings, "errors": _errors(results)})
+    return versioned({"findings": findings, "errors": _errors(results), "stale_entries": stale})
 
 
 def analyses_json(results: Sequence[FileResult]) -> str:

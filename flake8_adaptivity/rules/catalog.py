@@ -32,3 +32,5 @@ RULES = {
         Rule("ADA903", "unjudged-test-set", "A test set was found and not judged."),
     ]
 }
+# These are looked for only under strict settings.
+STRICT_CODES = frozenset({"ADA203", "ADA402", "ADA903"})

@@ -97,10 +97,13 @@ def test_results_are_whole_without_standard_error(redirection, status):
     assert (done.returncode, json.loads(done.stdout)["findings"]) == (status, [])
 
 
-@pytest.mark.parametrize("command", ["check --write-baseline", "graph a.py -o", "report -o"])
+@pytest.mark.parametrize(
+    "command", ["check --write-baseline", "check --summary", "graph a.py -o", "report -o"]
+)
 def test_a_full_device_as_the_file(command):
     done = cli(*command.split(), "/dev/full")
-    assert (done.returncode, done.stderr) == (2, f"{ERROR}/dev/full: {FULL}\n")
+    errors = [line for line in done.stderr.splitlines() if not line.startswith("Saw ")]
+    assert (done.returncode, errors) == (2, [f"{ERROR}/dev/full: {FULL}"])
 
 
 # The limit would also stop Graphviz from mapping its memory, so this report draws nothing.

@@ -9,7 +9,7 @@ from flake8_adaptivity.cli.configure import configure
 from flake8_adaptivity.cli.examine import Request
 from flake8_adaptivity.cli.ledgers import complain_of_unread, find_holdouts, read_holdouts
 from flake8_adaptivity.cli.output import Status, emit, refuse_source, tell
-from flake8_adaptivity.cli.survey import complain_of_errors, summary, survey
+from flake8_adaptivity.cli.survey import complain_of_errors, stale_entries, summary, survey
 from flake8_adaptivity.config.loading import Configuration
 from flake8_adaptivity.report.ledger_wording import tally
 from flake8_adaptivity.report.page import page
@@ -20,11 +20,12 @@ def run(arguments: Namespace) -> int:
     refuse_source(arguments.output)
     configuration = configure(arguments)
     request = Request(configuration.settings, Mode(detail=True, usages=True))
-    outcomes = survey(arguments, configuration, request, configuration.read_baseline())
+    baseline = configuration.read_baseline()
+    outcomes = survey(arguments, configuration, request, baseline)
     results = [outcome.result for outcome in outcomes]
     sources = {each.result.path: each.source for each in outcomes if each.source}
     ledgers, unread = read_holdouts(_holdout_folders(arguments, configuration))
-    said = [summary(outcomes)] if outcomes or not ledgers else []
+    said = [summary(outcomes, stale_entries(outcomes, baseline))] if outcomes or not ledgers else []
     closing = " ".join([*said, tally(ledgers)] if ledgers else said)
     emit(page(results, sources, closing, ledgers, unread), arguments.output)
     failed = complain_of_errors(results)
