@@ -1,7 +1,7 @@
 """The lines of a ledger's files, which docs/ledger.md describes."""
 
 import json
-import math
+import sys
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,7 +70,11 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 def now() -> str:
     """Times in this form sort as text."""
-    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    return _stamp(datetime.now(UTC))
+
+
+def _stamp(moment: datetime) -> str:
+    return moment.replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
 
 
 def spelled(mechanism: dict[str, Any] | None) -> str:
@@ -116,7 +120,27 @@ def _values(fields: object, names: tuple[str, ...]) -> list[Any]:
         if is_right and name in ("version", "rows", "queries"):
             is_right = value >= 1
         elif is_right and name == "answer":
-            is_right = abs(value) < math.inf
+            is_right = abs(value) <= sys.float_info.max
+        elif is_right and name == "mechanism":
+            is_right = _is_strict_json(value)
         if not is_right:
             raise ValueError(f'its "{name}" is not valid')
-    return [fields[name] for name in names]
+    return [_in_utc(fields[name]) if name == "time" else fields[name] for name in names]
+
+
+def _is_strict_json(value: object) -> bool:
+    """Python also reads NaN and Infinity."""
+    try:
+        json.dumps(value, allow_nan=False)
+    except ValueError:
+        return False
+    return True
+
+
+def _in_utc(time: str) -> str:
+    """A tool that rewrites JSON may respell a time, which would then sort out of order."""
+    try:
+        moment = datetime.fromisoformat(time)
+        return _stamp(moment.astimezone(UTC) if moment.tzinfo else moment)
+    except (ValueError, OverflowError):
+        raise ValueError('its "time" is not valid') from None

@@ -156,4 +156,12 @@ def _is_torn(line: bytes, error: Exception, is_first: bool) -> bool:
     starts = [b'{"version": '] if is_first else [b'{"call": ', b'{"look": ']
     is_start = any(text.startswith(each) or each.startswith(text) for each in starts)
     is_cut = not line.endswith((b"\n", b"\r"))
-    return (is_start and (is_cut or not text.endswith(b"}}"))) or (is_cut and not is_first)
+    return (is_start and (is_cut or _ran_out(text, error))) or (is_cut and not is_first)
+
+
+def _ran_out(text: bytes, error: Exception) -> bool:
+    """Whether all was well up to a last value that is unfinished."""
+    if not isinstance(error, json.JSONDecodeError):
+        return False
+    is_in_text = error.msg.startswith("Unterminated string")
+    return is_in_text or re.fullmatch(rb"[\w.+\\-]*", text[error.pos :]) is not None

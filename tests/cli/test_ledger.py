@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from flake8_adaptivity.ledger import entries
+from flake8_adaptivity.ledger.reading import Reader
 from flake8_adaptivity.ledger.writing import Ledger
 from flake8_adaptivity.report.ledgers import lower_is_better
 from flake8_adaptivity.runtime import Holdout, Thresholdout
@@ -202,3 +203,37 @@ def test_any_range_of_scores_is_drawn_inside_the_plot(scores):
     [dots] = re.findall('class="dots" d="(.*)"', printed("report", "-o", "-"))
     heights = re.findall("V([^M]+)", dots)
     assert [0 < float(height) < 100 for height in heights] == [True] * len(scores)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"sigma": 0.5', '"sigma": NaN', 'line 1: this ledger file is damaged: its "mechanism"'),
+        ('"sigma": 0.5', '"sigma": 1e999', 'line 1: this ledger file is damaged: its "mechanism"'),
+        ('"time": "', '"time": "at ', 'line 1: this ledger file is damaged: its "time"'),
+        ("{}}\n", "{}},\n", "line 3: this ledger file is damaged: it is not JSON"),
+        ("{}}\n", "{},}\n", "line 3: this ledger file is damaged: it is not JSON"),
+    ],
+)
+def test_an_edited_file_is_refused_by_line(old, new, cause):
+    path = add_run([0.5], mechanism={"name": "Gaussian", "sigma": 0.5})
+    path.write_text(path.read_text().replace(old, new))
+    status, _, said = outcome("ledger", "looks", "--format", "json")
+    assert (status, cause in said) == (2, True)
+
+
+def test_a_last_line_cut_anywhere_is_torn_even_if_a_hook_has_ended_it():
+    path = add_run([1e-7], script="é.py", commit=None)
+    whole = path.read_bytes().rstrip()
+    for end in range(whole.rindex(b"\n") + 2, len(whole)):
+        path.write_bytes(whole[:end] + b"\n")
+        assert Reader(path.parent).read().torn == [path], whole[:end]
+
+
+def test_times_in_other_zones_are_put_in_order():
+    for run, time in {"r": "2020-01-01 12:00:00+05:30", "s": "2020-01-01T07:00:00Z"}.items():
+        path = add_run([0.5], run)
+        path.write_text(re.sub(r'(?<="time": ")[^"]+', time, path.read_text()))
+    [holdout] = holdouts()
+    assert holdout["first"] == "2020-01-01T06:30:00.000000Z"
+    assert holdout["last"] == "2020-01-01T07:00:00.000000Z"
