@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -43,7 +44,7 @@ class Baseline:
         self.folder = os.path.realpath(os.path.dirname(path))
         self.entries: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
-            self.entries[entry.path].append(entry)
+            self.entries[_composed(entry.path)].append(entry)
 
     @classmethod
     def read(cls, path: str) -> "Baseline":
@@ -99,8 +100,8 @@ class Baseline:
             del self.entries[key]
         for result in results:
             if result.error is None:
-                key = self._key(result.path)
-                self.entries[key] = [_entry_for(key, found) for found in result.findings]
+                path = self._relative(result.path)
+                self.entries[_composed(path)] = [_entry_for(path, each) for each in result.findings]
 
     def to_json(self) -> str:
         entries = sorted(entry for entries in self.entries.values() for entry in entries)
@@ -108,15 +109,30 @@ class Baseline:
         return json.dumps(document, indent=2) + "\n"
 
     def _deleted_files(self) -> list[str]:
-        return [key for key in self.entries if not os.path.lexists(os.path.join(self.folder, key))]
+        def exists(key: str) -> bool:
+            spellings = {key, unicodedata.normalize("NFD", key)}
+            spellings.update(entry.path for entry in self.entries[key])
+            return any(os.path.lexists(os.path.join(self.folder, each)) for each in spellings)
+
+        return [key for key in self.entries if not exists(key)]
 
     def _key(self, path: str) -> str:
+        return _composed(self._relative(path))
+
+    def _relative(self, path: str) -> str:
         return os.path.relpath(os.path.realpath(path), self.folder).replace(os.sep, "/")
+
+
+def _composed(path: str) -> str:
+    """macOS may give a name's accents as separate characters, which Git joins for others."""
+    return unicodedata.normalize("NFC", path)
 
 
 def _entries(document: object) -> list[Entry]:
     if not isinstance(document, dict) or "version" not in document:
         raise BaselineError("is no baseline: it has no version")
+    if not isinstance(document["version"], int | float):
+        raise BaselineError(f"the baseline's version {document['version']!r} is no number")
     if document["version"] != VERSION:
         raise BaselineError(
             f"the baseline has version {document['version']!r}, and this release reads version "

@@ -85,6 +85,14 @@ def test_survives_moved_cells_and_another_working_folder():
     assert (len(found()), found("--baseline", "../known.json")) == (1, [])
 
 
+@pytest.mark.parametrize(("old", "now"), [("e\u0301.py", "\xe9.py"), ("\xe9.py", "e\u0301.py")])
+def test_survives_another_spelling_of_an_accent(old, now):
+    accept({old: ADAPTIVE, "other.py": ""})
+    os.rename(old, now)
+    succeed(cli("check", "--write-baseline", "known.json", "other.py"))
+    assert (len(found()), new()) == (1, [])
+
+
 def test_flake8_honours_it_too():
     accept({"a.py": ADAPTIVE, ".flake8": "[flake8]\nadaptivity-baseline = known.json\n"})
     write({"b.py": ADAPTIVE})
