@@ -22,6 +22,7 @@ _YOUNG_OBJECTS = 2_000_000
 _OLD_BLOCKS = 1_000_000
 
 _one_at_a_time = threading.Lock()
+_this_thread = threading.local()
 _next_full_collection = _OLD_BLOCKS
 
 
@@ -68,10 +69,13 @@ def _collect() -> None:
 
 
 def with_room(work: Callable[[], Result]) -> Result:
+    if getattr(_this_thread, "has_room", False):
+        return work()
     results: list[Result] = []
     failures: list[BaseException] = []
 
     def run() -> None:
+        _this_thread.has_room = True
         try:
             results.append(work())
         except BaseException as error:

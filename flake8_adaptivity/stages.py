@@ -45,7 +45,8 @@ class Stages:
         around: Surroundings,
     ) -> FileResult:
         try:
-            unit = Unit(source, tree)
+            # flake8's tree is that of the file, and not of its translation.
+            unit = Unit(source, None if source.cell_lines else tree)
         except SourceError as error:
             return FileResult(source.path, error=str(error))
         result = FileResult(source.path)
@@ -120,7 +121,8 @@ class Stages:
         if not any(relevance):
             return set()
         own = around.afresh()
-        helper = helper_unit(path, own.source(path).text)
+        helper = helper_unit(own.source(path))
         findings = self._check(helper, relevance, Mode(), own, is_helper=True).findings
         around.agrees_with(own.answers)  # Its result now rests on those too.
-        return {(each.code, each.location.line) for each in findings}
+        lines = ((each.code, helper.source.line_of(each.location)) for each in findings)
+        return {(code, line) for code, line in lines if line}

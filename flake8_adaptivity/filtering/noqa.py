@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flake8.processor import FileProcessor
 from flake8.violation import Violation
@@ -25,10 +26,9 @@ def without_noqa(findings: Sequence[Finding], source: Source) -> tuple[Finding, 
     processor = FileProcessor(source.path, FLAKE8_OPTIONS, [f"{line}\n" for line in source.lines])
     if processor.should_ignore_file():
         return ()
-    joined = {(at.cell, at.line): number for number, at in enumerate(source.cell_lines, 1)}
 
     def silences(code: str, at: Location) -> bool:
-        number = at.line if at.cell is None else joined.get((at.cell, at.line), 0)
+        number = source.line_of(replace(at, path=source.path)) or 0
         # A skipped cell is missing from the joined text, so its own line is searched as well.
         text = f"{processor.noqa_line_for(number) or ''}\n{at.text}"
         violation = Violation(code, at.path, at.line, at.column, "", text)

@@ -17,7 +17,7 @@ from flake8_adaptivity.fixes.lines import (
 )
 from flake8_adaptivity.fixes.notebook_json import with_cells_edited
 from flake8_adaptivity.results import Edit
-from flake8_adaptivity.sources.notebook import python_cells
+from flake8_adaptivity.sources.notebook import cell_texts
 from flake8_adaptivity.sources.reading import decode_source, is_notebook, script_encoding
 from flake8_adaptivity.sources.source import Source, SourceError
 
@@ -42,8 +42,10 @@ class Document:
 
     def unparsed_words(self) -> set[str]:
         """Those of the cells that the analysis left out, which may use any name."""
+        if not is_notebook(self.source.path):
+            return set(re.findall(r"\w+", self._text)) if self.source.skipped else set()
         cells = {place.cell for place, _ in self.source.skipped}
-        texts = [text for cell, text in python_cells(self.data) if cell in cells] if cells else []
+        texts = [text for cell, text in cell_texts(self.data) if cell in cells] if cells else []
         return set(re.findall(r"\w+", " ".join(texts)))
 
     def changed(self, changes: Sequence[Change]) -> "Document":
@@ -55,6 +57,9 @@ class Document:
                 cells = changes_by_cell(self.source, changes)
                 edits = {cell: partial(_cell_spliced, each) for cell, each in cells.items()}
                 text = with_cells_edited(self._text, edits)
+            elif self.source.cell_lines:
+                cells = changes_by_cell(self.source, changes)
+                text = spliced(self._text, [each for at in sorted(cells) for each in cells[at]])
             else:
                 text = spliced(self._text, changes)
             data = text.encode(self._encoding)

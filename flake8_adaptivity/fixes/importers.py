@@ -10,7 +10,8 @@ from functools import cache
 
 from flake8_adaptivity.sources import locating
 from flake8_adaptivity.sources.discovery import files_under
-from flake8_adaptivity.sources.reading import is_notebook, read_bytes, read_source
+from flake8_adaptivity.sources.outline import parse_python
+from flake8_adaptivity.sources.reading import is_notebook, is_quarto, read_bytes, read_source
 from flake8_adaptivity.sources.source import SourceError
 
 EVERYTHING = "*"
@@ -27,7 +28,7 @@ class Importers:
 
     def names_taken_from(self, path: str) -> tuple[str, ...]:
         """`EVERYTHING` is among them if a file takes more than it spells out."""
-        if is_notebook(path):
+        if is_notebook(path) or is_quarto(path):
             return ()
         names = {_module_parts(each)[-1] for each in (path, os.path.realpath(path))}
         root = locating.project_root(path)
@@ -57,7 +58,7 @@ def _imports_in(file: str) -> list[bytes]:
 def _taken(importer: str, path: str) -> Iterator[str]:
     try:
         source = read_source(importer)
-        nodes = list(ast.walk(ast.parse(source.text)))
+        nodes = list(ast.walk(parse_python(source.text)))
     except (SourceError, SyntaxError, ValueError, RecursionError):
         yield EVERYTHING
         return

@@ -1,11 +1,10 @@
 """Try a finding's rewrites in turn, and keep the first whose result the analysis bears out."""
 
+import ast
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
-
-from libcst import CSTValidationError, ParserSyntaxError
 
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.fixes.document import Document
@@ -16,6 +15,7 @@ from flake8_adaptivity.fixes.script import Proposal, Script
 from flake8_adaptivity.fixes.verifying import Comparison, Verdict, check_code
 from flake8_adaptivity.results import Finding
 from flake8_adaptivity.settings import Mode
+from flake8_adaptivity.sources.respelling import LIBCST_ERRORS
 from flake8_adaptivity.sources.source import Source
 from flake8_adaptivity.sources.surroundings import Surroundings
 from flake8_adaptivity.stack import with_room
@@ -146,11 +146,17 @@ class Search:
                 yield proposal, code, changed
 
     def _parse(self, document: Document) -> Script | None:
+        if document.source.is_unwrapped:
+            return None
+        try:
+            ast.parse(document.source.text)
+        except SyntaxError:
+            return None  # A rewrite of syntax that is newer than this Python cannot be verified.
         foreign = star_imported(document.source, self._around) | document.unparsed_words()
         try:
             elsewhere = cache(partial(imported, document.source, self._around))
             return Script(document.source, foreign, elsewhere)
-        except (ParserSyntaxError, CSTValidationError):
+        except LIBCST_ERRORS:
             return None
 
 

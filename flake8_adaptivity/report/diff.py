@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from difflib import diff_bytes, unified_diff
 
 from flake8_adaptivity.results import Revision
-from flake8_adaptivity.sources.notebook import python_cells
+from flake8_adaptivity.sources.notebook import cell_texts
 from flake8_adaptivity.sources.reading import is_notebook
 
 
@@ -15,7 +15,7 @@ def diff_lines(path: str, revision: Revision) -> Iterator[bytes]:
     if not is_notebook(path):
         yield from _diff(name, revision.old, revision.new)
         return
-    old, new = (dict(python_cells(data)) for data in (revision.old, revision.new))
+    old, new = (dict(cell_texts(data)) for data in (revision.old, revision.new))
     for cell in old:
         texts = (f"{each[cell]}\n".encode(errors="backslashreplace") for each in (old, new))
         yield from _diff(b"%s:cell_%d" % (name, cell), *texts)

@@ -106,7 +106,9 @@ def _notes(findings: Iterable[Finding]) -> Mapping[object, list[tuple[str, str]]
 
 def _listing(source: Source, notes: Mapping[object, list[tuple[str, str]]]) -> list[Line]:
     count = len(source.cell_lines) or source.text.removesuffix("\n").count("\n") + 1
-    places = [source.locate(number) for number in range(1, count + 1)]
+    located = (source.locate(number) for number in range(1, count + 1))
+    # The lines of code in a string share one line of the file.
+    places = list({_key(at): at for at in located}.values())
     text = "".join(f"{_as_text(at.text)}\n" for at in places)
     lexer, formatter = PythonLexer(stripnl=False), HtmlFormatter(nowrap=True)
     coloured = highlight(text, lexer, formatter).removesuffix("\n").split("\n")

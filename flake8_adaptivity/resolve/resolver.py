@@ -87,7 +87,7 @@ class Resolver:
     def unit(self, path: str) -> Unit:
         """Raises SourceError."""
         if path not in self._units:
-            self._units[path] = helper_unit(path, self._around.source(path).text)
+            self._units[path] = helper_unit(self._around.source(path))
         return self._units[path]
 
     def text(self, path: str) -> str:

@@ -1,13 +1,12 @@
 """One module's source, with what can be told of it without lowering it."""
 
 import ast
-import sys
-import warnings
 from functools import cached_property, lru_cache
 
 from flake8_adaptivity.sources.directives import Directive, read_directives
 from flake8_adaptivity.sources.limits import MOST_LINES
-from flake8_adaptivity.sources.source import Source, SourceError
+from flake8_adaptivity.sources.outline import parse_python
+from flake8_adaptivity.sources.source import CellLine, Source, SourceError
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef
 _ASSIGNMENTS = ast.Assign | ast.AnnAssign | ast.AugAssign | ast.NamedExpr
@@ -16,15 +15,13 @@ _COMMON_SIMPLE_STATEMENTS = ast.Assign, ast.Expr, ast.Return
 _BLOCKS = "body", "handlers", "cases", "orelse", "finalbody"
 
 
-def parse_outline(source: Source, hint: str = "") -> ast.Module:
+def parse_outline(source: Source) -> ast.Module:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return ast.parse(source.text)
+        return parse_python(source.text)
     except SyntaxError as error:
         place = source.locate(error.lineno or 1)
         where = f"line {place.line}" + ("" if place.cell is None else f" of cell {place.cell}")
-        raise SourceError(f"syntax error in {where}: {error.msg}{hint}") from None
+        raise SourceError(f"syntax error in {where}: {error.msg}") from None
     except ValueError as error:
         raise SourceError(f"not Python: {error}") from None
     except (RecursionError, MemoryError):
@@ -101,12 +98,14 @@ class Unit:
         return {line: lines.start for lines in spans for line in lines}
 
 
+def helper_unit(source: Source) -> Unit:
+    """The one unit of a helper file for all the analyses of a run. Raises SourceError."""
+    return _helper_unit(source.path, source.text, source.cell_lines)
+
+
 # Keyed by the text, so an edited file is parsed again.
 @lru_cache(maxsize=256)
-def helper_unit(path: str, text: str) -> Unit:
-    """The one unit of a helper file for all the analyses of a run. Raises SourceError."""
-    source, (major, minor) = Source(path, text), sys.version_info[:2]
-    hint = f" (it may need a newer Python than {major}.{minor}, which runs this check)"
-    unit = Unit(source, parse_outline(source, hint))
+def _helper_unit(path: str, text: str, cell_lines: tuple[CellLine, ...]) -> Unit:
+    unit = Unit(Source(path, text, cell_lines))
     unit.check_size()
     return unit

@@ -1,6 +1,7 @@
 """Limits on the size and shape of code. They are checked first, for libcst can crash past them."""
 
 import ast
+import re
 from collections.abc import Container
 
 from flake8_adaptivity.sources.source import SourceError
@@ -10,6 +11,24 @@ DEEPEST_NESTING = 400
 _LEVELS_OF_A_FOR_CLAUSE = 10
 # `[]` counts three levels, and nothing is denser. So most lines are too short to need a walk.
 _MOST_LEVELS_PER_CHARACTER = 2
+_LONGEST_UNPARSED_CHAIN = 10_000
+
+
+def is_shallow(text: str) -> bool:
+    """Whether libcst can bear a text of which Python gives no tree. Strings count as code."""
+    chains, length = [0], text.count("elif")
+    for token in re.findall(r"\w+|\\\n|[^ \t]", text):
+        if token in ")]}" and len(chains) > 1:
+            length -= chains.pop()
+        elif token == "," or (token == "\n" and len(chains) == 1):
+            length, chains[-1] = length - chains[-1], 0
+        elif token in "([{":
+            chains.append(0)
+        else:
+            length, chains[-1] = length + 1, chains[-1] + 1
+        if length > _LONGEST_UNPARSED_CHAIN or len(chains) > DEEPEST_NESTING:
+            return False
+    return True
 
 
 def check_shape(root: ast.AST, skip: Container[ast.AST]) -> None:

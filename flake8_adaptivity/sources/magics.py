@@ -20,11 +20,20 @@ RUNS_PYTHON = {
     "snakeviz": "",
     "pyinstrument": "",
     "wandb": "",
+    "pretty": "",
 }
+# The cell magics of Spark's kernels whose body is Python, in a notebook of any language.
+PYTHON_CELLS = ("%%pyspark", "%%local", "%python", "%py")
+# Its body is in the language of the session, which the notebook need not state.
+SPARK_CELL = "%%spark"
+# Databricks gives a cell's language with one percent sign. Elsewhere some are line magics.
+LANGUAGE_LINES = ("%sql", "%scala", "%r", "%sh", "%fs", "%run", "%skip")
+PROSE_CELLS = ("%md", "%md-sandbox", "%%markdown")
 # Stands for the result of a shell line or a magic: a call that the analysis cannot see into.
 OPAQUE_VALUE = "get_ipython()"
 
-CELL_MAGIC = re.compile(r"\s*%%(\w*)")
+MAGIC = re.compile(r"\s*(%%?[\w-]*)(.*)")
+SPARK_SQL = re.compile(r"(?:-c|--context)[ =]*sql\b")
 LINE_MAGIC = re.compile(r"%(\w+)[ \t]+")
 OPTION = re.compile(r"--[\w-]+(?:=\S*)?[ \t]+|-([A-Za-z]+)(\S*)[ \t]+")
 OPTION_VALUE = re.compile(r"\S+[ \t]+")
@@ -39,17 +48,21 @@ LEXEME = re.compile(r"""\\.?|\"\"\"|'''|["'#()\[\]{}]""")
 
 
 class PythonLine(NamedTuple):
-    """`shift` characters were cut from the front of the cell's line to give `text`."""
+    """`shift` characters were cut from the front of the cell's line to give `text`.
+
+    `omitted` names what stood there, if that is not analysed.
+    """
 
     text: str
     shift: int = 0
+    omitted: str = ""
 
 
 def translate_cell(lines: list[str]) -> list[PythonLine]:
     """One line of Python for each line of the cell. What is not Python becomes blank or `pass`."""
-    body = _body_start(lines)
-    scanner = _Scanner()
-    translated = [PythonLine("")] * body
+    translated = _header(lines)
+    body = len(translated)
+    scanner = Scanner()
     inside_escape = False
     for line in _without_margin(lines[body:]):
         if inside_escape:
@@ -57,9 +70,9 @@ def translate_cell(lines: list[str]) -> list[PythonLine]:
             translated.append(PythonLine(""))
             continue
         if scanner.at_statement:
-            python = _translate_statement(line.text)
+            python = translate_statement(line.text)
             inside_escape = line.text.endswith("\\") and not python.text.endswith("\\")
-            line = PythonLine(python.text, line.shift + python.shift)
+            line = python._replace(shift=line.shift + python.shift)
         scanner.feed(line.text)
         translated.append(line)
     return translated
@@ -70,22 +83,42 @@ def is_automagic(cell: str) -> bool:
     return "\n" not in cell.strip() and bool(AUTOMAGIC.match(cell.strip()))
 
 
-def _body_start(lines: list[str]) -> int:
-    """The first line after the cell magics; past the end if the body is not Python."""
-    start = 0
+def first_magic(lines: list[str]) -> str:
+    """The magic that a cell starts with, such as `%%time`, if it does."""
+    magic = MAGIC.match(_first_statement(lines))
+    return magic[1] if magic else ""
+
+
+def _first_statement(lines: list[str]) -> str:
+    return next((line for line in lines if line.strip()[:1] not in ("", "#")), "")
+
+
+def _header(lines: list[str]) -> list[PythonLine]:
+    """A blank for each line up to the last cell magic, or for all if the body is not Python."""
+    blank, start = PythonLine(""), 0
     for index, line in enumerate(lines):
-        if magic := CELL_MAGIC.match(line):
-            if magic[1] not in RUNS_PYTHON:
-                return len(lines)
+        if line.strip()[:1] in ("", "#"):
+            continue
+        magic = MAGIC.match(line)
+        name, arguments = magic.groups() if magic else ("", "")
+        is_spark = name == SPARK_CELL and not SPARK_SQL.search(arguments)
+        is_python = is_spark or name.removeprefix("%%") in RUNS_PYTHON
+        is_language = name in LANGUAGE_LINES and not arguments.strip()
+        if is_python or name in PYTHON_CELLS:
+            if not name.startswith("%%") and arguments.strip():
+                break  # Code follows on the same line.
             start = index + 1
-        elif line.strip() and not line.lstrip().startswith("#"):
+        elif name.startswith("%%") or name in PROSE_CELLS or is_language:
+            named = PythonLine("", omitted="" if name in PROSE_CELLS else f"{name} cell")
+            return [named if at == index else blank for at in range(len(lines))]
+        else:
             break
-    return start
+    return [blank] * start
 
 
 def _without_margin(lines: list[str]) -> list[PythonLine]:
     """Drop pasted prompts, or the indentation of the first statement, as IPython does."""
-    first = next((line for line in lines if line.strip()[:1] not in ("", "#")), "")
+    first = _first_statement(lines)
     if first.startswith((">>> ", "In [")) and PROMPT.match(first):
         cuts = [prompt.end() if (prompt := PROMPT.match(line)) else 0 for line in lines]
     else:
@@ -94,27 +127,38 @@ def _without_margin(lines: list[str]) -> list[PythonLine]:
     return [PythonLine(line[cut:], cut) for line, cut in zip(lines, cuts, strict=True)]
 
 
-def _translate_statement(line: str) -> PythonLine:
+def translate_statement(line: str) -> PythonLine:
     indentation = _indentation(line)
     start = len(indentation)
     if assignment := ASSIGNED_ESCAPE.match(line, start):
         target = line[: assignment.end()]
         code = _code_start(line, assignment.end())
-        return PythonLine(target.ljust(code) + line[code:] if code else target + OPAQUE_VALUE)
+        if code:
+            return PythonLine(target.ljust(code) + line[code:])
+        return PythonLine(target + OPAQUE_VALUE, omitted=_kind(line[len(target) :]))
     if code := _code_start(line, start):
         return PythonLine(indentation + line[code:], code - start)
     if line.startswith(("%", "!", "?"), start) or HELP.match(line, start):
-        return PythonLine(indentation + "pass")
+        return PythonLine(indentation + "pass", omitted=_kind(line[start:]))
     return PythonLine(line)
+
+
+def _kind(escape: str) -> str:
+    if magic := MAGIC.match(escape):
+        return f"{magic[1]} line"
+    return "shell line" if escape.startswith("!") else "help line"
 
 
 def _code_start(line: str, position: int) -> int:
     """Where the Python argument of the line magic at `position` starts; 0 if it has none."""
-    while (magic := LINE_MAGIC.match(line, position)) and magic[1] in RUNS_PYTHON:
+    while (magic := LINE_MAGIC.match(line, position)) and (
+        magic[1] in RUNS_PYTHON or f"%{magic[1]}" in PYTHON_CELLS
+    ):
         position = magic.end()
         while option := OPTION.match(line, position):
             position = option.end()
-            wants_value = option[1] and not option[2] and option[1][-1] in RUNS_PYTHON[magic[1]]
+            with_values = RUNS_PYTHON.get(magic[1], "")
+            wants_value = option[1] and not option[2] and option[1][-1] in with_values
             if wants_value and (value := OPTION_VALUE.match(line, position)):
                 position = value.end()
         if line[position : position + 1] not in ("", "%", "!", "?", "#"):
@@ -126,7 +170,7 @@ def _indentation(line: str) -> str:
     return line[: len(line) - len(line.lstrip(" \t"))]
 
 
-class _Scanner:
+class Scanner:
     """Follows brackets, strings and backslashes, within which `%` and `!` are plain Python."""
 
     def __init__(self) -> None:

@@ -1,36 +1,32 @@
 """A Jupyter notebook as one Python module: its code cells, joined in file order."""
 
-import ast
 import json
 import re
-import warnings
 from collections.abc import Iterator
 
 from flake8_adaptivity.results import Location
-from flake8_adaptivity.sources.magics import PythonLine, is_automagic, translate_cell
-from flake8_adaptivity.sources.source import CellLine, Source, SourceError
+from flake8_adaptivity.sources import notebook_layout
+from flake8_adaptivity.sources.cells import Joined, read_cell
+from flake8_adaptivity.sources.source import Source, SourceError
 
 LINE_BREAK = re.compile(r"\r\n|\r|\n")
+_CELL_TYPES = ("code", "markdown", "raw", "heading")
+_PYTHON = re.compile(r"(?i)python|pyspark|pypy|^py3?$")
 
 
 def notebook_source(path: str, data: bytes) -> Source:
     """Join the cells that are Python and parse. Raises SourceError."""
-    code: list[str] = []
-    origins: list[CellLine] = []
-    skipped: list[tuple[Location, str]] = []
-    for cell, text in python_cells(data):
+    notebook, joined = _load(data), Joined(path, has_cell_numbers=True)
+    for number, text, language in _code_cells(notebook):
         lines = LINE_BREAK.split(text)
-        translated = translate_cell(lines)
-        if fault := _syntax_fault(translated):
-            if not is_automagic(text):
-                line = min(max(fault[0], 1), len(lines))
-                shown = lines[line - 1]
-                skipped.append((Location(path, line, 1, len(shown) + 2, shown, cell), fault[1]))
-            continue
-        for index, python in enumerate(translated):
-            code.append(python.text + "\n")
-            origins.append(CellLine(cell, index + 1, lines[index], python.shift))
-    return Source(path, "".join(code), tuple(origins) or (CellLine(1, 1, ""),), tuple(skipped))
+        joined.add(number, 1, lines, read_cell(lines, language))
+    joined.skipped += _of_unknown_type(path, data, _cells(notebook))
+    return joined.source()
+
+
+def cell_texts(data: bytes) -> Iterator[tuple[int, str]]:
+    """Each code cell's number and text. Raises SourceError."""
+    return ((number, text) for number, text, _ in _code_cells(_load(data)))
 
 
 def _load(data: bytes) -> object:
@@ -51,24 +47,39 @@ def _load(data: bytes) -> object:
         raise SourceError("is no notebook: its JSON is nested too deep or too large") from None
 
 
-def python_cells(data: bytes) -> Iterator[tuple[int, str]]:
-    """Each Python cell's text, with its number among all code cells. Raises SourceError."""
-    notebook = _load(data)
-    in_python = _is_python(
-        _field(notebook, "metadata", "kernelspec", "language")
-        or _field(notebook, "metadata", "language_info", "name")
+def _code_cells(notebook: object) -> Iterator[tuple[int, str, str]]:
+    """The number and the text of each, and its language unless that is Python."""
+    metadata = _field(notebook, "metadata")
+    kernel = _foreign(
+        _field(metadata, "kernelspec", "language") or _field(metadata, "language_info", "name")
     )
     code_cells = (cell for cell in _cells(notebook) if _field(cell, "cell_type") == "code")
     for number, cell in enumerate(code_cells, 1):
-        language = _field(cell, "metadata", "vscode", "languageId") or _field(cell, "language")
-        if not (in_python and _is_python(language)):
-            continue
+        own = _foreign(_field(cell, "metadata", "vscode", "languageId") or _field(cell, "language"))
         text = _field(cell, "source") or _field(cell, "input") or ""
         if isinstance(text, list) and all(isinstance(part, str) for part in text):
             text = "".join(text)
         if not isinstance(text, str):
             raise SourceError(f"is no notebook: the source of code cell {number} is not text")
-        yield number, text.removeprefix("\ufeff")
+        yield number, text.removeprefix("\ufeff"), own or kernel
+
+
+def _of_unknown_type(path: str, data: bytes, cells: list[object]) -> list[tuple[Location, str]]:
+    """Such a cell has no number among the code cells, so its place is that in the JSON."""
+    unknown = [at for at, cell in enumerate(cells) if _field(cell, "cell_type") not in _CELL_TYPES]
+    if not unknown:
+        return []
+    text = notebook_layout.decoded(data)
+    layout, found = list(notebook_layout.cells(text)), []
+    for at in unknown:
+        (start, _), members = layout[at]
+        span = members.get("cell_type", notebook_layout.Span(start, start + 1))
+        kind = json.dumps(_field(cells[at], "cell_type"))[:40]
+        reason = f"its cell_type is {kind}, and not code, markdown or raw"
+        if "cell_type" not in members:
+            reason = "it has no cell_type"
+        found.append((notebook_layout.locate(path, text, span), reason))
+    return found
 
 
 def _cells(notebook: object) -> list[object]:
@@ -88,20 +99,5 @@ def _field(value: object, *keys: str) -> object:
     return value
 
 
-def _is_python(language: object) -> bool:
-    return not language or "python" in str(language).lower()
-
-
-def _syntax_fault(lines: list[PythonLine]) -> tuple[int, str] | None:
-    """The line at which a cell fails to parse, and why."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            ast.parse("".join(line.text + "\n" for line in lines))
-    except SyntaxError as error:
-        # A line number inside the message would count within the cell, unlike all others.
-        return error.lineno or 1, re.sub(r" \(detected at line \d+\)| on line \d+", "", error.msg)
-    except ValueError:
-        return 1, "it holds characters that Python cannot read"
-    except (RecursionError, MemoryError):
-        return 1, "it is nested too deep for Python to parse"
-    return None
+def _foreign(language: object) -> str:
+    return str(language) if language and not _PYTHON.search(str(language)) else ""

@@ -6,14 +6,16 @@ import os
 import stat
 import tokenize
 
+from flake8_adaptivity.sources.scripts import script_source
 from flake8_adaptivity.sources.source import Source, SourceError
 
 NOTEBOOK_SUFFIX = ".ipynb"
+QUARTO_SUFFIX = ".qmd"
 WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 
 
 def read_source(path: str) -> Source:
-    """Read a script or a notebook. Raises SourceError."""
+    """Read a script, a notebook or a Quarto document. Raises SourceError."""
     return decode_source(path, read_bytes(path))
 
 
@@ -39,7 +41,16 @@ def decode_source(path: str, data: bytes) -> Source:
         raise SourceError("is saved as UTF-16 or UTF-32, which Python cannot run; save it as UTF-8")
     if b"\0" in data:
         raise SourceError("is a binary file: it holds null bytes")
-    return Source(path, _decode(_with_line_feeds(data)))
+    text = _decode(_with_line_feeds(data))
+    if is_quarto(path):
+        from flake8_adaptivity.sources.quarto import quarto_source
+
+        return quarto_source(path, text)
+    return script_source(path, text)
+
+
+def is_quarto(path: str) -> bool:
+    return path.lower().endswith(QUARTO_SUFFIX)
 
 
 def is_notebook(path: str) -> bool:

@@ -15,22 +15,32 @@ class SourceError(Exception):
 
 
 class CellLine(NamedTuple):
-    """Where a line of a notebook's joined code came from.
+    """Where a line of translated code came from. `text` is that line as the user sees it.
 
-    `shift` counts the characters, such as `%time `, that were cut from the front of `text`.
+    `shift` counts the characters, such as `%time `, that were cut from the front of `text`. Code
+    that stood in a string has the `columns` of all its characters instead, and of its end.
     """
 
     cell: int
     line: int
     text: str
     shift: int = 0
+    columns: tuple[int, ...] = ()
+
+    def column(self, offset: int) -> int:
+        if self.columns:
+            return self.columns[min(offset, len(self.columns) - 1)]
+        return offset + self.shift
 
 
 class Source:
     """Python text whose lines end in a bare line feed.
 
-    For a notebook, `cell_lines` has one entry for each line of `text`, and `skipped` holds the
-    cells that were left out because they do not parse, each with the reason.
+    If it was translated from the file, `cell_lines` has one entry for each line of `text`. Their
+    lines count within the cell if it `has_cell_numbers`, and else within the file.
+    `skipped` holds the cells that may be Python but cannot be read, each with the reason, and
+    `omitted` what is not Python or is not run, each with its kind. Code that the file keeps in
+    comments or strings `is_unwrapped`.
     """
 
     def __init__(
@@ -39,11 +49,18 @@ class Source:
         text: str,
         cell_lines: tuple[CellLine, ...] = (),
         skipped: "tuple[tuple[Location, str], ...]" = (),
+        omitted: "tuple[tuple[Location, str], ...]" = (),
+        *,
+        has_cell_numbers: bool = False,
+        is_unwrapped: bool = False,
     ) -> None:
         self.path = path
         self.text = text
         self.cell_lines = cell_lines
         self.skipped = skipped
+        self.omitted = omitted
+        self.has_cell_numbers = has_cell_numbers
+        self.is_unwrapped = is_unwrapped
 
     @cached_property
     def lines(self) -> list[str]:
@@ -58,9 +75,11 @@ class Source:
         text, cell = self.lines[line - 1], None
         if self.cell_lines:
             origin = self.cell_lines[line - 1]
-            cell, line, text = origin.cell, origin.line, origin.text
-            start += origin.shift
-            end = None if end is None else end + origin.shift
+            if end is None and origin.columns:
+                end = len(text.rstrip())
+            cell, line, text = self._cell_of(origin), origin.line, origin.text
+            start = origin.column(start)
+            end = None if end is None else origin.column(end)
         if end is None:
             end = len(text.rstrip())
         return Location(self.path, line, start + 1, max(end, start + 1) + 1, text, cell)
@@ -71,5 +90,18 @@ class Source:
             return None
         if not self.cell_lines:
             return location.line
-        wanted, lines = (location.cell, location.line), enumerate(self.cell_lines, 1)
-        return next((line for line, each in lines if (each.cell, each.line) == wanted), None)
+        found = self._translations.get((location.cell, location.line), [])
+        # A string holds many lines of code on one line of the file.
+        begun = (line for line, column in reversed(found) if column < location.column)
+        return next(begun, found[0][0]) if found else None
+
+    @cached_property
+    def _translations(self) -> dict[tuple[int | None, int], list[tuple[int, int]]]:
+        """The lines of `text` that each line of the user's gave, each with its first column."""
+        found: dict[tuple[int | None, int], list[tuple[int, int]]] = {}
+        for line, each in enumerate(self.cell_lines, 1):
+            found.setdefault((self._cell_of(each), each.line), []).append((line, each.column(0)))
+        return found
+
+    def _cell_of(self, origin: CellLine) -> int | None:
+        return origin.cell if self.has_cell_numbers else None

@@ -149,7 +149,7 @@ class Surroundings:
         except SourceError as error:
             self._sources[path] = str(error)
             return str(error)
-        return digest(source.text)
+        return digest(source.text + "".join(map(repr, source.cell_lines)))
 
     def _judge(self, path: str) -> Relevance:
         try:

@@ -9,6 +9,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 
 from flake8_adaptivity.language.nodes import Span
+from flake8_adaptivity.sources.respelling import Respelled
 from flake8_adaptivity.syntax.positions import Extent
 
 _FORM_FEEDS = re.compile(r"[ \t\f]*\f")
@@ -49,8 +50,11 @@ class Excerpt:
         self._numbers = list(lines)
         return "\n".join(lines.values()) + "\n\n"  # The last line may end in a backslash.
 
-    def span(self, extent: Extent) -> Span:
+    def span(self, extent: Extent, respelled: Respelled) -> Span:
+        """`respelled` is what libcst was given for the text."""
         line, start, last_line, end = extent
+        if respelled.edits:
+            start, end = respelled.column(line, start), respelled.column(last_line, end)
         number = self._numbers[line - 1]
         cut = self._cut.get(number, 0)
         return Span(self._path, number, start + cut, end + cut if last_line == line else None)

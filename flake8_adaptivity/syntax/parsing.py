@@ -8,6 +8,7 @@ import libcst as cst
 
 from flake8_adaptivity.language.nodes import Span
 from flake8_adaptivity.sources.limits import check_shape
+from flake8_adaptivity.sources.respelling import parse_concrete
 from flake8_adaptivity.sources.source import Source, SourceError
 from flake8_adaptivity.syntax import tree
 from flake8_adaptivity.syntax.excerpts import Excerpt, blocks_in
@@ -47,8 +48,8 @@ def parse_function(text: str, path: str) -> tree.Function:
 def parse_text(text: str, span: Span) -> list[tree.Statement]:
     """Parse what `exec` or `eval` is given. All of it lies at that call. Raises SourceError."""
     try:
-        return StatementVisitor(lambda _: span, lambda *_: None).block(cst.parse_module(text))
-    except (cst.ParserSyntaxError, cst.CSTValidationError, UnknownSyntax) as error:
+        return StatementVisitor(lambda _: span, lambda *_: None).block(parse_concrete(text)[0])
+    except UnknownSyntax as error:
         raise SourceError(str(error)) from None
 
 
@@ -65,15 +66,13 @@ def _parse(
     """Lower a whole module, or the body of the `function` that has this qualified name."""
     try:
         # Indented text parses as it stands under a made-up `if`.
-        module = cst.parse_module(excerpt.text("if 1:" if function else ""))
+        module, respelled = parse_concrete(excerpt.text("if 1:" if function else ""))
         extent = positions_in(module)
-        visitor = StatementVisitor(lambda node: excerpt.span(extent(node)), postponed)
+        visitor = StatementVisitor(lambda node: excerpt.span(extent(node), respelled), postponed)
         visitor.prefix = function and function + "."
         root = cst.ensure_type(module.body[0], cst.If).body if function else module
         visitor.scope.statements = visitor.block(root)
         return visitor.scope
-    except (cst.ParserSyntaxError, cst.CSTValidationError):
-        raise SourceError("it uses a rare syntax that the parser, libcst, rejects") from None
     except UnknownSyntax as error:
         raise SourceError(str(error)) from None
 
