@@ -26,7 +26,7 @@ from flake8_adaptivity.config.pyproject import nearest_pyproject, read_toml
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.report.escaping import visible
 from flake8_adaptivity.sources.prefilter import Prefilter
-from flake8_adaptivity.sources.source import Source
+from flake8_adaptivity.sources.scripts import script_source
 
 if TYPE_CHECKING:
     from flake8_adaptivity.filtering.baseline import Baseline
@@ -80,7 +80,7 @@ class Plugin:
             return
         # Lines from standard input keep their carriage returns.
         text = "".join(self.lines).replace("\r\n", "\n").replace("\r", "\n")
-        source = Source(self.filename, text)
+        source = script_source(self.filename, text)
         if self.fault:
             # Editors show only findings. One for every file would bury those of other plugins.
             if any(Prefilter(self.configuration.settings, frozenset()).relevance(source)):

@@ -74,5 +74,5 @@ def emit(document: str | bytes, path: str | None = None) -> None:
 
 def refuse_source(path: str | None) -> None:
     """Guard against `-o train.py`, which a forgotten file name after `-o` gives."""
-    if path and path.lower().endswith((".py", ".ipynb")):
+    if path and path.lower().endswith((".py", ".ipynb", ".qmd")):
         raise UsageError(f"{path}: will not write over a script or notebook; name another file")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from flake8_adaptivity.sources.reading import is_notebook
+from flake8_adaptivity.sources.reading import is_notebook, is_quarto
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
@@ -94,7 +94,7 @@ def _is_source(
     # macOS keeps metadata in `._name`, and Emacs a lock in `.#name`.
     if entry.name.startswith(("._", ".#")):
         return False
-    if is_notebook(entry.name):
+    if is_notebook(entry.name) or is_quarto(entry.name):
         return True
     if is_script is None:
         return entry.name.endswith(".py")

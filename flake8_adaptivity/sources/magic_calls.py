@@ -10,7 +10,6 @@ from flake8_adaptivity.sources.source import CellLine
 # A line of the code, counted from 0, and a column in it.
 _Place = tuple[int, int]
 
-_CALL = re.compile(r"get_ipython\(\)\s*\.\s*(?:run_|magic|system|getoutput)")
 _OPENING = re.compile(r"""([uUrR]?)('''|\"\"\"|'|")""")
 _CHARACTER = re.compile(
     r"""\\(?:N\{.*?\}|x..|u....|U........|[0-7]{1,3}|[\n\\'"abfnrtv])|.""", re.DOTALL
@@ -22,7 +21,7 @@ def unwrap_calls(joined: Joined) -> None:
     """Replace each call whose magic runs Python with that Python."""
     text = "\n".join(joined.code)
     try:
-        nodes = ast.walk(parse_python(text)) if _CALL.search(text) else ()
+        nodes = ast.walk(parse_python(text))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return  # The analysis meets the same error, and reports it.
     statements = [each for each in nodes if isinstance(each, ast.Expr | ast.Assign)]

@@ -91,8 +91,8 @@ def test_a_refusal_names_the_limit():
     assert f"{DEEPEST_NESTING} levels" in found["deep.py"][0]["message"]
 
 
-@pytest.mark.parametrize("name", ["300 elifs", "90 nested ifs"])
-def test_what_people_might_write_is_within_the_limits(name):
+@pytest.mark.parametrize("name", ["300 elifs", "90 nested ifs", "3100 adjacent strings"])
+def test_what_is_large_but_flat_is_within_the_limits(name):
     assert [each.code for each in analysed(IMPORTS + between_queries(HARD[name])).findings] == [
         "ADA101"
     ]

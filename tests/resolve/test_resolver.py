@@ -142,10 +142,9 @@ def test_a_library_is_not_looked_for_in_the_project():
     assert resolver.resolve_import(here(), "pkg", 0, "train") == (External("pkg.train"),)
 
 
-def test_a_syntax_error_names_the_running_python():
+def test_a_syntax_error_names_its_line():
     (target,) = resolver_for("").resolve_import(here(), "broken", 0, "f")
     assert target.reason.startswith("syntax error in line 1: ")
-    assert f"newer Python than 3.{sys.version_info.minor}," in target.reason
 
 
 def test_a_helper_is_parsed_once_until_it_changes():

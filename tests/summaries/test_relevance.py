@@ -78,8 +78,8 @@ def test_an_unreadable_helper_that_sees_no_holdout_is_like_a_library():
     assert codes("main.py") == ["ADA201"]
 
 
-def test_a_function_that_libcst_rejects_is_reported_if_it_is_given_a_holdout():
-    helper = "def fit(a):\n    (b): int = 1\n    return b\n"
+def test_a_function_that_is_too_deep_is_reported_if_it_is_given_a_holdout():
+    helper = "def fit(a):\n    b = 1" + " + 1" * 600 + "\n    return b\n"
     write({"main.py": helper + STOPS_ON_TEST + "fit(3)\n"})
     assert codes("main.py") == ["ADA201"]
     write({"main.py": helper + STOPS_ON_TEST + "fit(X_test)\n"})

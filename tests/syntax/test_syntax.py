@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import sys
 from pathlib import Path
 
 import libcst as cst
@@ -66,38 +65,32 @@ def test_the_public_words_are_those_in_the_docs():
 
 # Each carries the answer `a` into `b`.
 CARRIERS = {
-    "parenthesised with": ((3, 11), "with (wrap(a) as b, wrap(0) as c):\n    pass"),
-    "except star": ((3, 11), "try:\n    raise Group([a])\nexcept* ValueError as e:\n    b = e"),
-    "starred index": ((3, 11), "b = table[*[a, 0]]"),
-    "starred for": ((3, 11), "for b in *[0], a:\n    pass"),
-    "match": ((3, 11), "match {'k': [0, a]}:\n    case {'k': [_, *b]} | [b]:\n        pass"),
-    "format spec": ((3, 11), "b = f'{0:{a}}'"),
-    "self-documenting string": ((3, 11), "b = 'x' f'{a = !r}' 'y'"),
-    "walrus in a comprehension": ((3, 11), "[b := a for _ in range(1)]"),
-    "soft keywords as names": ((3, 11), "match = type = a\ncase = match\nb = case + type"),
-    "equivalent identifiers": ((3, 11), "\ufb01t = a\nb = fit"),
-    "generic function": (
-        (3, 12),
-        "def same[T: int, *Ts, **P](x: T) -> T:\n    return x\nb = same(a)",
-    ),
+    "parenthesised with": "with (wrap(a) as b, wrap(0) as c):\n    pass",
+    "except star": "try:\n    raise Group([a])\nexcept* ValueError as e:\n    b = e",
+    "starred index": "b = table[*[a, 0]]",
+    "starred for": "for b in *[0], a:\n    pass",
+    "match": "match {'k': [0, a]}:\n    case {'k': [_, *b]} | [b]:\n        pass",
+    "format spec": "b = f'{0:{a}}'",
+    "self-documenting string": "b = 'x' f'{a = !r}' 'y'",
+    "walrus in a comprehension": "[b := a for _ in range(1)]",
+    "soft keywords as names": "match = type = a\ncase = match\nb = case + type",
+    "equivalent identifiers": "\ufb01t = a\nb = fit",
+    "generic function": ("def same[T: int, *Ts, **P](x: T) -> T:\n    return x\nb = same(a)"),
     "generic class": (
-        (3, 12),
-        "class Box[T]:\n    def __init__(self, x: T):\n        self.x = x\nb = Box[int](a).x",
+        "class Box[T]:\n    def __init__(self, x: T):\n        self.x = x\nb = Box[int](a).x"
     ),
-    "type alias": ((3, 12), "type Pair[T] = tuple[T, T]\nb: Pair[float] = a, a"),
-    "nested quotes": ((3, 12), 'b = f"{f"{ {"k": a}["k"] }"}"'),
-    "comment in a string's field": ((3, 12), 'b = f"{\n    a  # the mean\n}"'),
-    "type defaults": ((3, 13), "def same[T = int](x: T):\n    return x\nb = same(a)"),
-    "alias defaults": ((3, 13), "type Row[*Ts = *tuple[int]] = tuple[*Ts]\nb = a"),
-    "copy.replace": ((3, 13), "import copy\nb = copy.replace(options, limit=a).limit"),
+    "type alias": "type Pair[T] = tuple[T, T]\nb: Pair[float] = a, a",
+    "nested quotes": 'b = f"{f"{ {"k": a}["k"] }"}"',
+    "comment in a string's field": 'b = f"{\n    a  # the mean\n}"',
+    "type defaults": "def same[T = int](x: T):\n    return x\nb = same(a)",
+    "alias defaults": "type Row[*Ts = *tuple[int]] = tuple[*Ts]\nb = a",
+    "copy.replace": "import copy\nb = copy.replace(options, limit=a).limit",
 }
 
 
 @pytest.mark.parametrize("name", CARRIERS)
 def test_an_answer_is_followed_through(name):
-    version, code = CARRIERS[name]
-    if sys.version_info < version:
-        pytest.skip(f"needs Python {version[0]}.{version[1]}")
+    code = CARRIERS[name]
     template = IMPORTS + "a = {}\nb = 0\n{}\nquery(lambda row: row[0] > b)\n"
     assert rounds(template.format("query(lambda row: row[0])", tidy(code))) == "2"
     assert rounds(template.format("1\nquery(lambda row: row[0])", tidy(code))) == "1"
