@@ -269,6 +269,8 @@ class FileResult:
     gaps: tuple[Finding, ...] = ()
     # Whether strict settings would go on to try other values of its options.
     has_untried_options: bool = False
+    # The other files that its analysis read, and a glob for each that it looked for in vain.
+    consulted: tuple[str, ...] | None = None
 
     def with_findings(self, findings: Sequence[Finding]) -> "FileResult":
         """In the order of the text, with the first alone of those that share a place and a code."""

@@ -108,6 +108,7 @@ def _add_arguments(command: str, parser: argparse.ArgumentParser) -> None:
         case "check":
             formats("text", "concise", "json", "sarif", "github", "gitlab")
             add("--summary", metavar="FILE", help="add the test sets and findings, in Markdown")
+            add("--changed", action="store_true", help="also check the files that use the PATHs")
             add("--diff", action="store_true", help="show the fixes as a diff, and write nothing")
             add("--fix", action="store_true", help="rewrite the files; their results will differ")
             add("--exit-zero", action="store_true", help="exit with 0 even if there are findings")

@@ -35,19 +35,32 @@ def run(arguments: Namespace) -> int:
     offering = Fixing(configuration, baseline, paths)
     mode = _mode(arguments)
     count_strict = arguments.format == "text" and not settings.strict and not mode.usages
+    request = Request(settings, mode, count_strict=count_strict)
 
     def look(inputs: Sequence[Input], applied: bool) -> list[Outcome]:
         fixing = offering._replace(applied=applied)
-        request = Request(settings, mode, count_strict=count_strict, fixing=fixing)
-        return survey(arguments, configuration, request, baseline, inputs)
+        return survey(arguments, configuration, request._replace(fixing=fixing), baseline, inputs)
 
+    piped = named_input("-", arguments) if "-" in arguments.paths else None
+    named, affected = _inputs(arguments, configuration, request, piped)
     if arguments.fix and not arguments.diff:
-        return _fix(arguments, configuration, look)
-    outcomes = look(find_inputs(arguments, configuration), arguments.diff)
+        return _fix(arguments, piped, named, affected, look)
+    outcomes = look(sorted(named + affected, key=lambda given: given.path), arguments.diff)
     if arguments.diff:
         return _diff(arguments, outcomes)
     _print([outcome.result for outcome in outcomes], arguments.format)
     return _conclude(arguments, outcomes)
+
+
+def _inputs(
+    arguments: Namespace, configuration: Configuration, request: Request, piped: Input | None = None
+) -> tuple[list[Input], list[Input]]:
+    """The files that are named, and those that `--changed` adds."""
+    if not arguments.changed:
+        return find_inputs(arguments, configuration, piped), []
+    from flake8_adaptivity.cli.changes import affected_inputs
+
+    return affected_inputs(arguments, configuration, request)
 
 
 def _mode(arguments: Namespace) -> Mode:
@@ -62,6 +75,8 @@ def _refuse_clashes(arguments: Namespace) -> None:
         raise UsageError("--diff has no --format; JSON and SARIF hold the fixes without it")
     if arguments.fix and not arguments.diff and {"-"} < set(arguments.paths):
         raise UsageError("--fix prints standard input back, so give - without other paths")
+    if arguments.changed and "-" in arguments.paths:
+        raise UsageError("--changed takes files on disk, not standard input")
 
 
 def _diff(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
@@ -78,14 +93,15 @@ def _diff(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
 
 def _fix(
     arguments: Namespace,
-    configuration: Configuration,
+    piped: Input | None,
+    named: Sequence[Input],
+    affected: Sequence[Input],
     look: Callable[[Sequence[Input], bool], list[Outcome]],
 ) -> int:
     """No file is written until all are analysed, so the number of processes changes nothing."""
     from flake8_adaptivity.cli.revisions import revisions_of, store, tell_fixes
 
-    piped = named_input("-", arguments) if "-" in arguments.paths else None
-    outcomes = look(find_inputs(arguments, configuration, piped), True)
+    outcomes = look(named, True)
     revisions = revisions_of(outcomes)
     if piped:
         # An editor replaces its buffer with this, so it comes back even if it is not checked.
@@ -95,7 +111,8 @@ def _fix(
     else:
         data, stored = None, store(revisions)
     again = {each.result.path: each for each in look([Input(p, data) for p in revisions], False)}
-    outcomes = [again.get(each.result.path, each) for each in outcomes]
+    # Files that were not named are never rewritten.
+    outcomes = [again.get(each.result.path, each) for each in outcomes] + look(affected, False)
     sys.stdout.flush()
     with redirect_stdout(sys.stderr if piped else sys.stdout):
         _print([outcome.result for outcome in outcomes], arguments.format)
@@ -177,7 +194,9 @@ def _write_baseline(arguments: Namespace, configuration: Configuration) -> int:
     exists = os.path.isfile(path) and os.path.getsize(path) > 0
     old = configuration._replace(baseline_path=path).read_baseline() if exists else None
     baseline = old or Baseline(path)
-    outcomes = survey(arguments, configuration, Request(configuration.settings, _mode(arguments)))
+    request = Request(configuration.settings, _mode(arguments))
+    named, affected = _inputs(arguments, configuration, request)
+    outcomes = survey(arguments, configuration, request, inputs=named + affected)
     results = [outcome.result for outcome in outcomes]
     baseline.update(results)
     emit(baseline.to_json(), path)

@@ -23,14 +23,18 @@ def find_files(pattern: str, form: str, script: str) -> tuple[str, ...]:
         exact = next((path for path in paths if is_within(path, roots)), None)
         if exact is not None or os.path.isabs(pattern):
             return (exact,) if exact else ()
-    # The folder that a script is run from is not known, so only the end of the path counts.
-    ending = "*/" + re.sub(r"^(\*?/|\.\.?/)*", "", pattern)
+    ending = ending_of(pattern)
     for root in dict.fromkeys([os.path.dirname(script), project_root(script)]):
         files = files_under(root, SUFFIXES[form])
         found = [each for each in files if fnmatchcase(each.replace(os.sep, "/"), ending)]
         if found:
             return tuple(found) if len(found) <= _MOST_MATCHES else ()
     return ()
+
+
+def ending_of(pattern: str) -> str:
+    """The folder that a script is run from is not known, so only the end of the path counts."""
+    return "*/" + re.sub(r"^(\*?/|\.\.?/)*", "", pattern)
 
 
 def is_within(path: str, roots: tuple[str, ...]) -> bool:
