@@ -65,6 +65,9 @@ def script_encoding(data: bytes) -> str:
         if not error.msg.startswith("invalid or missing"):
             raise SourceError(f"has a wrong coding line: {error.msg}") from None
         return "utf-8-sig"  # Decoding will fail, and can then name the line.
+    except (LookupError, UnicodeError):
+        # Python 3.14 tries the encoding here already.
+        raise SourceError("has a wrong coding line: what it names is no text encoding") from None
 
 
 def _with_line_feeds(data: bytes) -> bytes:

@@ -29,7 +29,7 @@ def test_decodes_as_python_does(data, text):
         (b"x = 1\ny = 2\nz = '\xe9'\n", "not valid utf-8 on line 3"),
         (b"z = '\xe9'\n", "not valid utf-8 on line 1"),
         (b"# coding: klingon\n", "coding line: unknown encoding.*klingon"),
-        (b"# coding: hex\n", "hex is no text encoding"),
+        (b"# coding: hex\n", "coding line: .* is no text encoding"),
         (b"\xef\xbb\xbf# coding: latin-1\n", "coding line"),
     ],
 )
