@@ -19,6 +19,7 @@ _CELL_MARK = re.compile(
     r"(?m)^# ?(?:%%(?![\w%])|In\[[ \d]*\]|COMMAND -{3}|CELL \*{3}|<codecell>|Databricks notebook)"
 )
 _JUPYTEXT = re.compile(r"(?m)^# ?%%(?![\w%])|^# +jupytext:")
+_PROSE_MARK = re.compile(r"# ?%% .*\[(?:markdown|md|raw)\]")
 _CELL_LANGUAGE = re.compile(r"""# ?[%+].*\blanguage=["'](\w+)""")
 _COMMENTED = re.compile(r"([ \t]*)(# ?)(.*)")
 _ESCAPE = re.compile(r"[ \t]*(?:!(?!=)|%%?[A-Za-z]|\?)")
@@ -59,8 +60,10 @@ class _Reader:
         self.restored_code: list[int] = []
         self._has_marks = bool(_CELL_MARK.search(text))
         self._is_colab = _COLAB_HEADER in text or _COLAB_NOTE in text
-        self._is_ipython = self._has_marks or self._is_colab or bool(_COMMAND.search(text))
-        self._restores = restores_lines and (_COLAB_NOTE in text or bool(_JUPYTEXT.search(text)))
+        is_jupytext = bool(_JUPYTEXT.search(text))
+        self._is_export = self._has_marks or self._is_colab or is_jupytext
+        self._is_ipython = self._is_export or bool(_COMMAND.search(text))
+        self._restores = restores_lines and (_COLAB_NOTE in text or is_jupytext)
         self._scanner = magics.Scanner()
         while (at := len(self.joined.code)) < len(self.lines):
             if not (self._scanner.at_statement and self._read_cell(at)):
@@ -79,6 +82,8 @@ class _Reader:
             lines = [each[len(_DATABRICKS_PREFIX) :] for each in shown]
             is_cell = "".join(lines).lstrip().startswith(("%", "!"))
             return is_cell and self._uncomment(at, shown, read_cell(lines), len(_DATABRICKS_PREFIX))
+        if line.startswith("#") and _PROSE_MARK.match(line):
+            return self._uncomment(at, self._run(at, "#"), Cell([]), 0)
         language = _CELL_LANGUAGE.match(before)
         if line.startswith("#") and (language or before.startswith(_COLAB_NOTE)):
             shown = self._run(at, "#")
@@ -122,7 +127,7 @@ class _Reader:
     def _from_code(self, line: str) -> PythonLine:
         if not (self._is_ipython and self._scanner.at_statement):
             return PythonLine(line)
-        if self._is_colab and magics.is_automagic(line + " ") and _is_no_python(line):
+        if self._is_export and magics.is_automagic(line + " ") and _is_no_python(line):
             return PythonLine("pass", omitted="shell line")
         is_stray = line.lstrip().startswith(("%", "!")) and not _ESCAPE.match(line)
         return PythonLine(line) if is_stray else magics.translate_statement(line)

@@ -41,7 +41,7 @@ ASSIGNED_ESCAPE = re.compile(r"""(?:[\w.,*()\[\] \t]|"\w*"|'\w*')+=[ \t]*(?=!|%\
 HELP = re.compile(r"[\w.*%\[\]()'\"-]+[ \t]*\?\??[ \t]*$")
 PROMPT = re.compile(r">>>(?: |$)|\.\.\.(?: |$)|In \[\d+\]: | *\.{3,}:(?: |$)")
 AUTOMAGIC = re.compile(
-    r"(?:pip|conda|mamba|uv|cd|ls|ll|pwd|cat|cp|mv|rm|mkdir|rmdir|env|set_env|run|load|load_ext"
+    r"(?:pip3?|conda|mamba|uv|cd|ls|ll|pwd|cat|cp|mv|rm|mkdir|rmdir|env|set_env|run|load|load_ext"
     r"|reload_ext|autoreload|matplotlib|pylab|config|history|whos?|reset|store|time|timeit)\s"
 )
 LEXEME = re.compile(r"""\\.?|\"\"\"|'''|["'#()\[\]{}]""")

@@ -100,4 +100,6 @@ def _field(value: object, *keys: str) -> object:
 
 
 def _foreign(language: object) -> str:
-    return str(language) if language and not _PYTHON.search(str(language)) else ""
+    """It is shown in summaries, so it keeps nothing that could be markup."""
+    is_python = not language or _PYTHON.search(str(language))
+    return "" if is_python else re.sub(r"[^A-Za-z0-9+#]", " ", str(language))[:20]

@@ -6,8 +6,8 @@ from flake8_adaptivity.sources.source import Source
 
 # Each starts with a literal, which `re` finds quickly. They may match too much.
 _LINE_OF_A_NOTEBOOK = (
-    r"\n[ \t]*+(?:!(?!=)|%%?[A-Za-z]"
-    r"|# ?(?:MAGIC|Commented out IPython|[%!][a-z]|%% .*language=|[\w, ]+= *%[a-z]{4}))"
+    r"\n[ \t]*+(?:!(?!=)|%%?[A-Za-z]|(?:pip3?|conda|cd) [\w/.]|ls\n"
+    r"|# ?(?:MAGIC|Commented out IPython|[%!][a-z]|[%+]%? .*language=|[\w, ]+= *%[a-z]{4}))"
 )
 _ASSIGNED_ESCAPE = r"=[ \t]*+(?:![ \w./]|%[a-z]{2,}\b)"
 _MAGIC_CALL = r"get_ipython\(\)\s*\.\s*(?:run_\w+_magic|magic|system|getoutput)\("
