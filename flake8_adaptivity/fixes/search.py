@@ -146,7 +146,7 @@ class Search:
                 yield proposal, code, changed
 
     def _parse(self, document: Document) -> Script | None:
-        if document.source.is_unwrapped:
+        if document.source.is_read_only:
             return None
         try:
             ast.parse(document.source.text)

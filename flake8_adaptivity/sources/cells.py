@@ -69,7 +69,7 @@ class Joined:
     def __init__(self, path: str, *, has_cell_numbers: bool = False) -> None:
         self.path = path
         self.has_cell_numbers = has_cell_numbers
-        self.is_unwrapped = False
+        self.is_read_only = False
         self.code: list[str] = []
         self.origins: list[CellLine] = []
         self.skipped: list[tuple[Location, str]] = []
@@ -103,5 +103,5 @@ class Joined:
             tuple(self.skipped),
             tuple(self.omitted),
             has_cell_numbers=self.has_cell_numbers,
-            is_unwrapped=self.is_unwrapped,
+            is_read_only=self.is_read_only,
         )

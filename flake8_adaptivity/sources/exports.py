@@ -75,6 +75,7 @@ class _Reader:
         if line.lstrip().startswith("%%") and self._is_ipython:
             rest = self._run(at, "") if self._has_marks else [line]
             cell = read_cell(rest)
+            self.joined.is_read_only = True  # A fix might put code above the magic.
             self.joined.add(1, at + 1, rest, cell._replace(lines=cell.lines or _blank(rest)))
             return True
         if line.startswith(_DATABRICKS_PREFIX[:-1]) and not before.startswith(line[:7]):
@@ -104,7 +105,7 @@ class _Reader:
 
     def _uncomment(self, at: int, shown: list[str], cell: Cell, cut: int) -> bool:
         if cell.has_code:
-            self.joined.is_unwrapped = True
+            self.joined.is_read_only = True
             self.joined.add(1, at + 1, shown, cell, cut)
         else:
             self.joined.name_gaps(1, at + 1, shown, cell)
@@ -143,7 +144,7 @@ class _Reader:
             if not (is_operator or self._scanner.continued):
                 return None
             self.restored += 1
-            self.joined.is_unwrapped = True
+            self.joined.is_read_only = True
             return PythonLine(line, cut)
         if not re.match(r"\s*(?:[%!][A-Za-z]|[\w, ]+= *%[a-z])", line):
             return None
@@ -154,7 +155,7 @@ class _Reader:
         self.restored += 1
         if not python.omitted:
             self.restored_code.append(at)
-            self.joined.is_unwrapped = True
+            self.joined.is_read_only = True
         return python._replace(shift=python.shift + cut)
 
     def _opens_block(self, at: int) -> bool:

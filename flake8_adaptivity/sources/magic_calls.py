@@ -85,7 +85,7 @@ def _unwrap(
         final = max(at for at, each in enumerate(lines) if each.strip())
         lines[final] += f"  {comment}"
     code[first : last + 1], joined.origins[first : last + 1] = lines, origins
-    joined.is_unwrapped = True
+    joined.is_read_only = True
 
 
 def _extent(code: list[str], node: ast.expr | ast.stmt) -> tuple[_Place, _Place]:

@@ -41,6 +41,7 @@ def quarto_source(path: str, text: str) -> Source:
             if cell.omitted:
                 joined.name_gaps(number, at, [line], cell)
             else:
+                joined.is_read_only |= bool(cut)
                 joined.add(number, at + 1, shown, cell, cut)
         at = end + 1
     return joined.source()

@@ -39,8 +39,8 @@ class Source:
     If it was translated from the file, `cell_lines` has one entry for each line of `text`. Their
     lines count within the cell if it `has_cell_numbers`, and else within the file.
     `skipped` holds the cells that may be Python but cannot be read, each with the reason, and
-    `omitted` what is not Python or is not run, each with its kind. Code that the file keeps in
-    comments or strings `is_unwrapped`.
+    `omitted` what is not Python or is not run, each with its kind. It `is_read_only` if a
+    change cannot be carried back to the file, as for code that stands in comments or strings.
     """
 
     def __init__(
@@ -52,7 +52,7 @@ class Source:
         omitted: "tuple[tuple[Location, str], ...]" = (),
         *,
         has_cell_numbers: bool = False,
-        is_unwrapped: bool = False,
+        is_read_only: bool = False,
     ) -> None:
         self.path = path
         self.text = text
@@ -60,7 +60,7 @@ class Source:
         self.skipped = skipped
         self.omitted = omitted
         self.has_cell_numbers = has_cell_numbers
-        self.is_unwrapped = is_unwrapped
+        self.is_read_only = is_read_only
 
     @cached_property
     def lines(self) -> list[str]:
