@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
+from flake8_adaptivity.sources.outline import parse_python
 from flake8_adaptivity.sources.source import Source, SourceError
 from flake8_adaptivity.sources.surroundings import Surroundings
 
@@ -29,7 +30,7 @@ def imported(source: Source, around: Surroundings, dotted: str) -> ast.stmt | No
     if home or level:
         path = around.relative(root, level, home) if level else around.module(home, root, root)
         with suppress(SourceError, SyntaxError):
-            modules += [ast.parse(around.source(path).text)] if path else []
+            modules += [parse_python(around.source(path).text)] if path else []
     found = (each for module in modules for each in module.body if isinstance(each, _Definition))
     return next((each for each in found if each.name == name), None)
 
@@ -54,7 +55,7 @@ def _star_modules(source: Source, around: Surroundings) -> Iterator[ast.Module]:
 @lru_cache(maxsize=64)
 def _with_stars(text: str) -> tuple[ast.Module, list[ast.ImportFrom]]:
     """A module and its star imports. The scripts of a project mostly take from the same ones."""
-    module = ast.parse(text)
+    module = parse_python(text)
     imports = [each for each in ast.walk(module) if isinstance(each, ast.ImportFrom)]
     return module, [each for each in imports if each.names[0].name == "*"]
 

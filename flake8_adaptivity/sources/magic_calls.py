@@ -28,7 +28,7 @@ def unwrap_calls(joined: Joined) -> None:
     for statement in sorted(statements, key=lambda each: each.lineno, reverse=True):
         if found := _as_typed(statement.value):
             _unwrap(joined, statement, *found)
-    joined.omitted.sort(key=lambda each: each[0].line)
+    joined.omitted.sort(key=lambda each: (each[0].cell or 0, each[0].line))
 
 
 def _as_typed(call: ast.expr) -> tuple[str, ast.Constant] | None:
@@ -57,17 +57,20 @@ def _unwrap(
     (first, start), (last, end) = _extent(code, statement)
     indentation, origin = code[first][:start], joined.origins[first]
     call_line, call_start = _extent(code, statement.value)[0]
-    typed = code[first][start:call_start] + head + str(string.value)
+    typed, target = head + str(string.value), ""
     cell = read_cell(_LINE_BREAK.split(typed))
     is_alone = not indentation.strip() and code[last][end:].strip()[:1] in ("", "#")
     if cell.has_code and not (is_alone and call_line == first):
-        cell = Cell([], fault=(1, "its call shares a line with other code"))
+        cell = Cell([], fault=(1, "its call is not laid out as nbconvert writes it"))
+    elif cell.has_code and call_start > start and not head.startswith("%%"):
+        target = code[first][start:call_start]
+        cell = read_cell(_LINE_BREAK.split(typed := target + typed))
     gaps = [Cell([], each.omitted) for each in cell.lines if each.omitted]
     for gap in [*gaps, Cell([], cell.omitted, cell.fault and (1, cell.fault[1]))]:
         joined.name_gaps(origin.cell, origin.line, [origin.text], gap)
     if not cell.has_code:
         return
-    places = [(first, column) for column in range(start, call_start)]
+    places = [(first, column) for column in range(start, start + len(target))]
     inner = _places(code, string)
     places += [inner[0]] * len(head) + inner
     offsets = [0, *(each.end() for each in _LINE_BREAK.finditer(typed))]

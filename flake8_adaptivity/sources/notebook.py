@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from flake8_adaptivity.results import Location
 from flake8_adaptivity.sources import notebook_layout
 from flake8_adaptivity.sources.cells import Joined, read_cell
+from flake8_adaptivity.sources.magic_calls import unwrap_calls
 from flake8_adaptivity.sources.source import Source, SourceError
 
 LINE_BREAK = re.compile(r"\r\n|\r|\n")
@@ -20,6 +21,8 @@ def notebook_source(path: str, data: bytes) -> Source:
     for number, text, language in _code_cells(notebook):
         lines = LINE_BREAK.split(text)
         joined.add(number, 1, lines, read_cell(lines, language))
+    if any("_magic(" in line for line in joined.code):
+        unwrap_calls(joined)
     joined.skipped += _of_unknown_type(path, data, _cells(notebook))
     return joined.source()
 

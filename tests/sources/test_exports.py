@@ -114,6 +114,11 @@ def test_flake8_sees_the_code_in_comments_and_strings():
     assert set(done.stdout.splitlines()) == expected
 
 
+def test_an_export_that_was_pasted_into_a_cell():
+    write({"a.ipynb": notebook(HEAD, SCRIPTS["nbconvert cell"])})
+    assert places("a.ipynb") == [("ADA101", *place_in(SCRIPTS["nbconvert cell"]))]
+
+
 def test_an_exported_helper_is_followed():
     helper = f"!pip install a\n{HEAD}{CELL_MAGIC}('time', '', 'b = 1\\ndef first():\\n  return a')"
     main = "from helper import first, query\nb = first()\nquery(lambda row: row[0] > b)\n"

@@ -11,6 +11,7 @@ from collections import defaultdict
 from flake8_adaptivity.sources.configuration.combining import Table
 from flake8_adaptivity.sources.configuration.finding import files_under
 from flake8_adaptivity.sources.locating import project_root
+from flake8_adaptivity.sources.outline import parse_python
 from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import SourceError
 
@@ -51,7 +52,7 @@ def _text(path: str) -> str:
 
 def _declared(script: str) -> list[tuple[str, object]]:
     try:
-        nodes = list(ast.walk(ast.parse(script)))
+        nodes = list(ast.walk(parse_python(script)))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return []
     found = []
