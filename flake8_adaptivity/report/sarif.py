@@ -32,15 +32,6 @@ def sarif(results: Sequence[FileResult]) -> str:
         for result in results
         if result.error
     ]
-    notes = [
-        {
-            "level": "note",
-            "message": _message(in_cell(at, f"not analysed: {kind}")),
-            "locations": [_location(at, anchors)],
-        }
-        for result in results
-        for at, kind in result.omitted
-    ]
     driver = {
         "name": "flake8-adaptivity",
         "version": __version__,
@@ -51,7 +42,7 @@ def sarif(results: Sequence[FileResult]) -> str:
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
         "invocations": [
-            {"executionSuccessful": not failures, "toolExecutionNotifications": failures + notes}
+            {"executionSuccessful": not failures, "toolExecutionNotifications": failures}
         ],
         "results": [node for result in results for node in _results(result, anchors)],
     }
