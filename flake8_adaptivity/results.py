@@ -141,6 +141,8 @@ class Usage:
     passes: tuple[str, ...] = ()
     # The code of the rule by which its rows reach training, if they do.
     leak: str = ""
+    # Whether a mechanism changes its answers, and so has a guarantee of its own.
+    is_protected: bool = False
 
 
 @dataclass(frozen=True)

@@ -154,8 +154,10 @@ class Use:
 
     @property
     def bits(self) -> float | None:
-        """The logarithm of the candidates, at the inputs' values."""
-        return self.candidates.count.bits(self.facts.values)
+        """The logarithm of the candidates, at the inputs' values. Only exact answers have one."""
+        return (
+            self.candidates.count.bits(self.facts.values) if self.holdout.answers_exactly else None
+        )
 
     @property
     def untouched(self) -> Reuse:

@@ -58,7 +58,7 @@ def bound_to(m: Interpreter, name: str, value: Operand, in_loop: bool = False) -
     for obj in value.objects:
         if isinstance(obj, HoldoutObject):
             obj.holdout.name = obj.holdout.name or name
-    if not m.project.relevance.learning or name[0] == "<":
+    if not m.project.relevance.learning or name[0] == "<" or isinstance(value.obj, HoldoutObject):
         return value
     if m.policy.names_are_truthful and names.is_duration(name) and ANSWER in tags.carried(m, value):
         # It was only kept in the same records as a score.

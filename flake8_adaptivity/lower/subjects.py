@@ -103,6 +103,12 @@ class Holdout:
             return not self.has_no_width
         return self.metric in ("accuracy", "mean")
 
+    @property
+    def answers_exactly(self) -> bool:
+        """Whether no mechanism that is known changes its answers."""
+        mechanism = self.mechanism
+        return mechanism is None or (mechanism.name == "Plain" and not mechanism.has_rivals)
+
     def __str__(self) -> str:
         return self.name or ("holdout" if self.role == "marked" else f"{self.role} set")
 

@@ -86,6 +86,8 @@ def remarks(row: Row) -> list[str]:
         return [f"{opening}: {doubt}" for doubt in row.doubts]
     if row.margin is not None:
         return []
+    if any(each.usage.is_protected for each in row.entries):
+        return ["no margin: the width of its mechanism applies instead"]
     lacking = {
         "its size is not known": row.rows is None,
         "its candidates could not be counted": row.bits is None,

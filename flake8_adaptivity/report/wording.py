@@ -60,8 +60,7 @@ def reuse_of(analysis: Analysis) -> Reuse:
     """Marked queries are taken to be means of values from 0 to 1, as the mechanisms require."""
     is_mean = analysis.role == "marked" and analysis.bounded_mean
     metric = None if analysis.is_leaked else analysis.metric or ("mean" if is_mean else None)
-    bits = None if analysis.mechanism else analysis.bits
-    return Reuse(analysis.rows, bits, metric, analysis.positives)
+    return Reuse(analysis.rows, analysis.bits, metric, analysis.positives)
 
 
 def advice_lines(analysis: Analysis, score: float | None = None) -> list[str]:

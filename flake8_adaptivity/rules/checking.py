@@ -51,7 +51,8 @@ def check_file(
     entries: list[Entry] = []
     for entry in _entries(project, every_function or bool(budgets), every_function or detail):
         entries += [entry] if settings.strict or mode.usages else []
-        held |= {(h.origin and h.origin.span, h.role) for h in entry.holdouts if h.role != "train"}
+        own = (each for each in entry.holdouts if each.role != "train" and not each.is_wrapped)
+        held |= {(each.origin and each.origin.span, each.role) for each in own}
         is_judged = not entry.is_called and not is_unit_test(project.path, entry.name)
         if is_judged and not project.run.takes_the_worst:
             file.leaks += [(entry.name, leak) for leak in leaks_in(entry, project.models)]

@@ -62,6 +62,7 @@ def _usage(file: FileFacts, holdout: Holdout, name: str, function: str, span: Sp
         metric=holdout.metric or ("mean" if holdout.bounded_mean else None),
         positives=holdout.positives,
         leak=leaked_test_rows.code_of(file, holdout),
+        is_protected=not holdout.answers_exactly,
     )
 
 
@@ -74,16 +75,14 @@ def _measured(usage: Usage, use: Use) -> Usage:
     usage = replace(usage, starts=_keys(starts), passes=_keys(passes))
     try:
         usage = replace(usage, is_reused=_is_reused(use))
-        # A mechanism changes the answers, and has a guarantee of its own.
-        bits = None if use.holdout.mechanism else use.bits
-        return replace(usage, queries=use.facts.value_of(use.measure.queries), bits=bits)
+        return replace(usage, queries=use.facts.value_of(use.measure.queries), bits=use.bits)
     except TooMuchWork as error:
         return replace(usage, doubt=str(error), queries=None, bits=None)
 
 
 def _is_reused(use: Use) -> bool:
     if use.holdout.role == "marked":
-        return not at_most(use.measure.rounds, ONE)
+        return not at_most(use.measure.rounds, ONE) or bool(selections(use))
     return is_adaptive(use) or bool(selections(use))
 
 

@@ -122,3 +122,30 @@ def test_a_pick_by_one_copy_of_the_rows_multiplies_the_questions_to_another():
     write({"a.py": f"from sklearn.svm import SVC\n{DATA}{again}{SCORES.format(16)}{final}\n"})
     [(queries, bits)] = rows("queries_value", "bits")
     assert (queries, math.log2(32) <= bits < 6) == (17, True)
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "is_exact"),
+    [
+        ("None", True),
+        ("Plain(8)", True),
+        ("Ladder(8)", False),
+        ("Plain() if k else Ladder(8)", False),
+    ],
+)
+def test_a_holdout_of_the_runtime_is_one_row_with_a_margin_if_answers_are_exact(
+    mechanism, is_exact
+):
+    script = f"""\
+from sklearn.svm import SVC
+from flake8_adaptivity.runtime import Holdout, Ladder, Plain
+{DATA}k = input()
+test = Holdout(X_test, {mechanism}, labels=y_test)
+print(max(test.score(SVC(C=c).fit(X_train, y_train)) for c in range(8)))
+"""
+    write({"a.py": script})
+    margin = pytest.approx(math.sqrt(math.log(8 / 0.05) / 1000)) if is_exact else None
+    assert rows("name", "status", "margin") == [("test", "reused", margin)]
+    done = cli("holdouts")
+    assert ("the width of its mechanism applies" in done.stdout) != is_exact
+    assert "Saw 1 holdout and" in done.stderr

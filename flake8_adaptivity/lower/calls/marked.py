@@ -124,11 +124,9 @@ def score(m: Interpreter, given: Arguments, site: Hashable) -> Operand:
     if not scoring.value or not all(map(_is_accuracy, scoring.value)):
         _void_width(m, given.get(0))
     for query, holdout in written.items():
-        mechanism = holdout.mechanism
-        is_exact = mechanism is None or (mechanism.name == "Plain" and not mechanism.has_rivals)
         # Of a holdout that was made out of sight, the mechanism is not known.
         is_seen = not holdout.mechanism_in_doubt and holdout.is_made_in_sight
-        if is_exact and is_seen and not holdout.has_no_width:
+        if holdout.answers_exactly and is_seen and not holdout.has_no_width:
             holdout.counting_queries.add(query)
     return answer
 
