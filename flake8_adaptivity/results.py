@@ -273,6 +273,8 @@ class FileResult:
     has_untried_options: bool = False
     # The other files that its analysis read, and a glob for each that it looked for in vain.
     consulted: tuple[str, ...] | None = None
+    # The cells and lines that are not Python or are not run, each with its kind.
+    omitted: tuple[tuple[Location, str], ...] = ()
 
     def with_findings(self, findings: Sequence[Finding]) -> "FileResult":
         """In the order of the text, with the first alone of those that share a place and a code."""

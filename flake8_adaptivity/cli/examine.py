@@ -70,9 +70,9 @@ def examine(engine: Engine, request: Request, given: Input) -> Outcome:
 
         findings, stricter = without_noqa(findings, source), without_noqa(stricter, source)
     return Outcome(
-        replace(result, findings=findings, gaps=gaps),
+        replace(result, findings=findings, gaps=gaps, omitted=source.omitted),
         source if request.mode.detail and (findings or result.analyses or result.usages) else None,
-        empty=not source.text.strip() and not source.skipped,
+        empty=not (source.text.strip() or source.skipped or source.omitted),
         silenced=len(result.findings) - len(findings),
         strict_findings=stricter,
         revision=revision,

@@ -18,6 +18,7 @@ from flake8_adaptivity.config.loading import Configuration
 from flake8_adaptivity.config.options import convert_all
 from flake8_adaptivity.config.values import whole_number
 from flake8_adaptivity.plurals import counted
+from flake8_adaptivity.report.omissions import omissions
 from flake8_adaptivity.results import FileResult, Finding
 from flake8_adaptivity.rules.catalog import STRICT_CODES
 from flake8_adaptivity.sources.discovery import files_under
@@ -88,7 +89,8 @@ def summary(
         )
     if stale:
         line += f". The baseline has {counted(stale, 'stale entry', 'stale entries')}"
-    return f"{line}." if queries else f"{line}. No use of held-out data was recognised."
+    unrecognised = "" if queries else "No use of held-out data was recognised."
+    return " ".join(filter(None, [f"{line}.", unrecognised, omissions(results)]))
 
 
 def _aside(counts: dict[str, int]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flake8_adaptivity.report.anchors import Anchors
 from flake8_adaptivity.report.escaping import visible
+from flake8_adaptivity.report.omissions import omissions
 from flake8_adaptivity.report.wording import line_name, place, step_label
 from flake8_adaptivity.results import FileResult
 
@@ -37,6 +38,8 @@ def _commands(results: Sequence[FileResult], anchors: Anchors) -> Iterator[str]:
             message = f"{where}: {finding.code} {finding.message}"
             fix = [f"fix, with `check --fix`: {finding.fix.title}"] if finding.fix else []
             yield _command("warning", properties, [message, *chain, *fix])
+    if omitted := omissions(results):
+        yield _command("notice", {"title": "flake8-adaptivity"}, [omitted])
 
 
 def _command(level: str, properties: Mapping[str, object], lines: Sequence[str]) -> str:

@@ -12,24 +12,26 @@ VERSION = 1
 
 def findings_json(results: Sequence[FileResult], stale: int | None = None) -> str:
     findings = [_finding(finding) for result in results for finding in result.findings]
-    return versioned({"findings": findings, "errors": _errors(results), "stale_entries": stale})
+    return versioned({"findings": findings, **_unchecked(results), "stale_entries": stale})
 
 
 def analyses_json(results: Sequence[FileResult]) -> str:
     analyses = [_analysis(analysis) for result in results for analysis in result.analyses]
-    return versioned({"analyses": analyses, "errors": _errors(results)})
+    return versioned({"analyses": analyses, **_unchecked(results)})
 
 
 def holdouts_json(rows: Sequence[Row], results: Sequence[FileResult]) -> str:
-    return versioned({"holdouts": [_holdout(row) for row in rows], "errors": _errors(results)})
+    return versioned({"holdouts": [_holdout(row) for row in rows], **_unchecked(results)})
 
 
 def versioned(fields: Mapping[str, object]) -> str:
     return json.dumps({"version": VERSION, **fields}, indent=2, allow_nan=False) + "\n"
 
 
-def _errors(results: Sequence[FileResult]) -> list[dict[str, str]]:
-    return [{"path": result.path, "message": result.error} for result in results if result.error]
+def _unchecked(results: Sequence[FileResult]) -> dict[str, object]:
+    errors = [{"path": each.path, "message": each.error} for each in results if each.error]
+    omitted = [{**_line(at), "kind": kind} for each in results for at, kind in each.omitted]
+    return {"errors": errors, "omitted": omitted}
 
 
 def _line(location: Location) -> dict[str, object]:

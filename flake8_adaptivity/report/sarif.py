@@ -32,6 +32,15 @@ def sarif(results: Sequence[FileResult]) -> str:
         for result in results
         if result.error
     ]
+    notes = [
+        {
+            "level": "note",
+            "message": _message(in_cell(at, f"not analysed: {kind}")),
+            "locations": [_location(at, anchors)],
+        }
+        for result in results
+        for at, kind in result.omitted
+    ]
     driver = {
         "name": "flake8-adaptivity",
         "version": __version__,
@@ -42,7 +51,7 @@ def sarif(results: Sequence[FileResult]) -> str:
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
         "invocations": [
-            {"executionSuccessful": not failures, "toolExecutionNotifications": failures}
+            {"executionSuccessful": not failures, "toolExecutionNotifications": failures + notes}
         ],
         "results": [node for result in results for node in _results(result, anchors)],
     }

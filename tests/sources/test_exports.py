@@ -190,6 +190,25 @@ def test_a_cell_of_unknown_type_is_named(kind):
     assert finding["line"] == place_in(text, kind)[0] - ("cell_type" not in kind)
 
 
+@pytest.mark.parametrize("form", ["text", "concise", "json", "sarif", "github", "gitlab"])
+def test_what_is_omitted_is_named(form):
+    script = f"!ls\n{COMMAND}# MAGIC %md a\n{COMMAND}# MAGIC %sql\n# MAGIC select 1\n"
+    cells = notebook("x = 1\n!ls", "%%sql\nselect 1")
+    write({"a.py": script, "b.ipynb": cells, "c.qmd": "```{r}\n1\n```\n"})
+    done = cli("check", "-j1", "--format", form, ".")
+    sentence = "Not analysed: 2 shell lines, 1 %sql cell, 1 %%sql cell, 1 {r} chunk."
+    assert (done.returncode, sentence in done.stderr) == (0, True)
+    if form == "json":
+        assert [tuple(each.values()) for each in json.loads(done.stdout)["omitted"]] == [
+            ("a.py", 1, "shell line"),
+            ("a.py", 9, "%sql cell"),
+            ("b.ipynb", 1, 2, "shell line"),
+            ("b.ipynb", 2, 1, "%%sql cell"),
+            ("c.qmd", 1, "{r} chunk"),
+        ]
+    assert form not in ("sarif", "github") or "shell line" in done.stdout
+
+
 def test_quarto_is_found_in_a_folder_with_the_files_own_lines():
     write({"report/a.qmd": QUARTO})
     assert places(".") == [("ADA101", *place_in(QUARTO))]
