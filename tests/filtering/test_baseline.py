@@ -1,11 +1,14 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from filelock import SoftFileLock
 
-from tests.support.running import cli, findings, found, module, succeed
+from tests.support.running import cli, findings, found, module, run, succeed
 from tests.support.samples import (
     ADAPTIVE,
     ADAPTIVE_NOTEBOOK,
@@ -108,6 +111,84 @@ def test_rewriting_keeps_other_and_broken_files_and_forgets_deleted_ones():
     saved = json.loads(Path("known.json").read_text())
     assert saved["version"] == 1
     assert [entry["path"] for entry in saved["baseline"]] == ["broken.py", "other.py"]
+
+
+def test_runs_that_write_at_once_lose_no_entry_and_leave_no_lock():
+    names = ["a.py", "b.py", "c.py"]
+    write(dict.fromkeys(names, "x = 1  # adaptivity: nonsense"))
+    # All runs are held back until each has checked its file, and then dawdle before they write.
+    program = (
+        "import sys, time, flake8_adaptivity.cli.commands.check as c\n"
+        "from flake8_adaptivity.filtering.baseline import Baseline\n"
+        "survey, to_json = c.survey, Baseline.to_json\n"
+        "c.survey = lambda *a, **k: (survey(*a, **k), print(flush=True), sys.stdin.read())[0]\n"
+        "Baseline.to_json = lambda self: time.sleep(0.1) or to_json(self)\n"
+        "from flake8_adaptivity.cli import main; raise SystemExit(main())"
+    )
+    command = [sys.executable, "-c", program, "check", "--write-baseline", "new/known.json"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    runs = [subprocess.Popen([*command, name], **pipes) for name in names]
+    for each in runs:
+        each.stdout.readline()
+    for each in runs:
+        each.stdin.close()
+    for each in runs:
+        with each:
+            assert each.wait() == 0
+    entries = json.loads(Path("new/known.json").read_text())["baseline"]
+    assert [entry["path"] for entry in entries] == [f"../{name}" for name in names]
+    assert os.listdir("new") == ["known.json"]
+
+
+def test_the_lock_of_a_killed_run_is_taken_over():
+    write({"a.py": "x = 1  # adaptivity: nonsense"})
+    program = (
+        "import os, signal\n"
+        "from flake8_adaptivity.filtering.baseline import Baseline\n"
+        "Baseline.to_json = lambda self: os.kill(os.getpid(), signal.SIGKILL)\n"
+        "from flake8_adaptivity.cli import main; main()"
+    )
+    run(sys.executable, "-c", program, "check", "--write-baseline", "new/known.json")
+    assert os.listdir("new") == ["known.json.lock"]
+    succeed(cli("check", "--write-baseline", "new/known.json"))
+    assert (os.listdir("new"), found("--baseline", "new/known.json")) == (["known.json"], [])
+
+
+def test_a_lock_that_is_never_released_is_named(monkeypatch):
+    monkeypatch.setattr("flake8_adaptivity.cli.baselines.PATIENCE", 0)
+    with SoftFileLock("known.json.lock"):
+        done = cli("check", "--write-baseline", "known.json")
+    assert (done.returncode, os.path.exists("known.json")) == (2, False)
+    assert "known.json.lock if no other run is writing it" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stale"),
+    [(".", 2), ("kept.py", 1), ("--ignore ADA1", 1), ("--stdin-display-name deleted.py -", 0)],
+)
+def test_stale_entries_are_those_of_mended_findings_and_deleted_files(arguments, stale):
+    accept(dict.fromkeys(["kept.py", "mended.py", "deleted.py", "broken.py"], ADAPTIVE))
+    write({"mended.py": "", "broken.py": "def ("})
+    os.remove("deleted.py")
+    command = ["check", "--baseline", "known.json", "--format", "json", *arguments.split()]
+    done = cli(*command, stdin=ADAPTIVE.encode())
+    assert json.loads(done.stdout)["stale_entries"] == stale
+    assert (f". The baseline has {stale} stale entr" in done.stderr) == bool(stale)
+
+
+def test_an_entry_of_a_strict_rule_is_stale_only_in_a_strict_run():
+    entry = {"path": "a.py", "code": "ADA203", "function": "f", "fingerprint": "0", "rounds": ""}
+    write({"a.py": "", "known.json": json.dumps({"version": 1, "baseline": [entry]})})
+    assert "stale" not in cli("check", "--baseline", "known.json").stderr
+    assert "1 stale entry." in cli("check", "--baseline", "known.json", "--strict").stderr
+
+
+@pytest.mark.parametrize("text", ["", ADAPTIVE])
+def test_a_script_is_not_taken_for_the_baseline(text):
+    write({"a.py": text})
+    done = cli("check", "--write-baseline", "a.py")
+    assert (done.returncode, Path("a.py").read_text()) == (2, text)
+    assert "a.py: will not write over a script" in done.stderr
 
 
 def test_a_failed_write_leaves_the_old_file(monkeypatch):

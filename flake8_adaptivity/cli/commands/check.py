@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
+from typing import TYPE_CHECKING
 
 from flake8_adaptivity.cli.configure import configure
 from flake8_adaptivity.cli.examine import Input, Outcome, Request
@@ -14,19 +15,23 @@ from flake8_adaptivity.cli.survey import (
     complain_of_errors,
     find_inputs,
     named_input,
+    stale_entries,
     summary,
     survey,
 )
 from flake8_adaptivity.config.loading import Configuration
 from flake8_adaptivity.plurals import counted
 from flake8_adaptivity.report.json_output import findings_json
-from flake8_adaptivity.results import FileResult
 from flake8_adaptivity.settings import Mode
+
+if TYPE_CHECKING:
+    from flake8_adaptivity.filtering.baseline import Baseline
 
 
 def run(arguments: Namespace) -> int:
     _refuse_clashes(arguments)
     refuse_source(arguments.summary)
+    refuse_source(arguments.write_baseline)
     configuration = configure(arguments)
     if arguments.write_baseline:
         return _write_baseline(arguments, configuration)
@@ -44,12 +49,14 @@ def run(arguments: Namespace) -> int:
     piped = named_input("-", arguments) if "-" in arguments.paths else None
     named, affected = _inputs(arguments, configuration, request, piped)
     if arguments.fix and not arguments.diff:
-        return _fix(arguments, piped, named, affected, look)
+        return _fix(arguments, piped, named, affected, look, baseline)
     outcomes = look(sorted(named + affected, key=lambda given: given.path), arguments.diff)
+    stale = stale_entries(outcomes, baseline)
     if arguments.diff:
-        return _diff(arguments, outcomes)
-    _print([outcome.result for outcome in outcomes], arguments.format)
-    return _conclude(arguments, outcomes)
+        _diff(outcomes)
+    else:
+        _print(outcomes, arguments.format, stale)
+    return _conclude(arguments, outcomes, stale)
 
 
 def _inputs(
@@ -79,7 +86,7 @@ def _refuse_clashes(arguments: Namespace) -> None:
         raise UsageError("--changed takes files on disk, not standard input")
 
 
-def _diff(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
+def _diff(outcomes: Sequence[Outcome]) -> None:
     from flake8_adaptivity.cli.revisions import revisions_of, show_diffs, tell_fixes
 
     revisions = revisions_of(outcomes)
@@ -88,7 +95,6 @@ def _diff(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
     found = sum(len(outcome.result.findings) for outcome in outcomes)
     if left := found - sum(each.mended for each in revisions.values()):
         tell(f"No fix is offered for {counted(left, 'finding')}; see `check` without --diff.")
-    return _conclude(arguments, outcomes)
 
 
 def _fix(
@@ -97,6 +103,7 @@ def _fix(
     named: Sequence[Input],
     affected: Sequence[Input],
     look: Callable[[Sequence[Input], bool], list[Outcome]],
+    baseline: "Baseline | None",
 ) -> int:
     """No file is written until all are analysed, so the number of processes changes nothing."""
     from flake8_adaptivity.cli.revisions import revisions_of, store, tell_fixes
@@ -113,34 +120,35 @@ def _fix(
     again = {each.result.path: each for each in look([Input(p, data) for p in revisions], False)}
     # Files that were not named are never rewritten.
     outcomes = [again.get(each.result.path, each) for each in outcomes] + look(affected, False)
+    stale = stale_entries(outcomes, baseline)
     sys.stdout.flush()
     with redirect_stdout(sys.stderr if piped else sys.stdout):
-        _print([outcome.result for outcome in outcomes], arguments.format)
+        _print(outcomes, arguments.format, stale)
     tell_fixes(stored, "Fixed")
-    status = _conclude(arguments, outcomes)
+    status = _conclude(arguments, outcomes, stale)
     return status if len(stored) == len(revisions) else Status.ERROR
 
 
-def _conclude(arguments: Namespace, outcomes: Sequence[Outcome]) -> int:
+def _conclude(arguments: Namespace, outcomes: Sequence[Outcome], stale: int | None) -> int:
     results = [outcome.result for outcome in outcomes]
     findings = [finding for result in results for finding in result.findings]
     failed = complain_of_errors(results)
-    tell(summary(outcomes))
+    tell(summary(outcomes, stale))
     if fixable := sum(finding.fix is not None for finding in findings):
         tell(f"--fix would mend {counted(fixable, 'finding')}, and --diff shows how.")
     _tell_of_strict(outcomes)
-    _add_summary(arguments.summary, outcomes)
+    _add_summary(arguments.summary, outcomes, stale)
     if failed:
         return Status.ERROR
     return Status.FINDINGS if findings and not arguments.exit_zero else Status.CLEAN
 
 
-def _add_summary(path: str | None, outcomes: Sequence[Outcome]) -> None:
+def _add_summary(path: str | None, outcomes: Sequence[Outcome], stale: int | None = None) -> None:
     if not path:
         return
     from flake8_adaptivity.report.job_summary import job_summary
 
-    text = job_summary([outcome.result for outcome in outcomes], summary(outcomes))
+    text = job_summary([outcome.result for outcome in outcomes], summary(outcomes, stale))
     if path == "-":
         emit(text)
         return
@@ -160,9 +168,10 @@ def _tell_of_strict(outcomes: Sequence[Outcome]) -> None:
         tell(f"--strict would {', and '.join(effects)}.")
 
 
-def _print(results: Sequence[FileResult], form: str) -> None:
+def _print(outcomes: Sequence[Outcome], form: str, stale: int | None) -> None:
+    results = [outcome.result for outcome in outcomes]
     if form == "json":
-        emit(findings_json(results))
+        emit(findings_json(results, stale))
     elif form == "sarif":
         from flake8_adaptivity.report.sarif import sarif
 
@@ -187,19 +196,15 @@ def _print(results: Sequence[FileResult], form: str) -> None:
 
 
 def _write_baseline(arguments: Namespace, configuration: Configuration) -> int:
-    from flake8_adaptivity.filtering.baseline import Baseline
+    from flake8_adaptivity.cli.baselines import present_baseline, update_baseline
 
     path = arguments.write_baseline
-    # Reading first keeps what is known of other files, and refuses to write over anything else.
-    exists = os.path.isfile(path) and os.path.getsize(path) > 0
-    old = configuration._replace(baseline_path=path).read_baseline() if exists else None
-    baseline = old or Baseline(path)
+    present_baseline(path)  # A wrong file is refused before the analysis, which may take long.
     request = Request(configuration.settings, _mode(arguments))
     named, affected = _inputs(arguments, configuration, request)
     outcomes = survey(arguments, configuration, request, inputs=named + affected)
     results = [outcome.result for outcome in outcomes]
-    baseline.update(results)
-    emit(baseline.to_json(), path)
+    baseline = update_baseline(path, results)
     failed = complain_of_errors(results)
     tell(f"Wrote {counted(sum(map(len, baseline.entries.values())), 'finding')} to {path}.")
     tell(summary(outcomes))
