@@ -74,6 +74,11 @@ def is_called_validation(mention: Mention) -> bool:
     return _role_told(mention.name) == "validation"
 
 
+def is_called_test(holdout: Holdout) -> bool:
+    names_given = (each.name for each in holdout.mentions if each.way is Way.VARIABLE)
+    return any(_role_told(each) == "test" for each in names_given)
+
+
 def name_of(holdout: Holdout, path: str) -> str:
     """The name by which the author of the file at `path` knows it, or none."""
     if holdout.role == "marked":

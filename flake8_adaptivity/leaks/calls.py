@@ -3,7 +3,16 @@
 from __future__ import annotations
 
 from flake8_adaptivity.holdouts.names import is_class_name
-from flake8_adaptivity.leaks import files, indexing, positions, splitting, statistics, training
+from flake8_adaptivity.leaks import (
+    files,
+    gathering,
+    indexing,
+    positions,
+    splitting,
+    statistics,
+    training,
+    vocabularies,
+)
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Move, holdouts_of
 from flake8_adaptivity.leaks.state import Cells, State, source
@@ -29,6 +38,10 @@ def operator(state: State, event: Event) -> Value:
     value, name = together(values), event.name
     if name == "+" and all(_is_collection(state, event, at) for at in (0, -1)):
         return splitting.pooled(state, event)
+    if value.is_data and gathering.is_blank(state, value):  # A sum that starts from zero.
+        terms = [each for each in values if each.is_data and not gathering.is_blank(state, each)]
+        values = [*terms, *values]
+        value = together(values)
     if value.is_data:
         summaries = [each for each in values if each.nature is Nature.SUMMARY]
         rest = together([each for each in values if each.nature is not Nature.SUMMARY])
@@ -56,6 +69,8 @@ def _prediction_in(state: State, event: Event) -> Value | None:
 
 def call(state: State, event: Event) -> Value | Cells:
     name, result = event.name, event.result.operand
+    if state.has(name, "_counts_items"):
+        vocabularies.create(state, event)
     known = state.held_by(result.expr)
     is_followed = event.is_followed or state.has(name, "_runs_callback")
     if is_followed and (known or event.result.items) and not state.has(name, "_extreme"):
@@ -64,6 +79,8 @@ def call(state: State, event: Event) -> Value | Cells:
     own = state.cells(event.receiver.operand) if event.receiver else ()
     if state.has(name, "_backpropagates"):
         state.gradient = together(values), event
+    if state.has(name, "_gives_folds") and len(values) > 1:
+        state.folded = values[1].rows
     if state.has(name, "_fits"):
         training.learn(state, event, own, values[1:2], afresh=True)
         values = [state.value(each) for each in event.given]
@@ -76,6 +93,8 @@ def call(state: State, event: Event) -> Value | Cells:
     is_same = event.receiver and result.objects and result.objects == event.receiver.operand.objects
     if is_same and not event.flag("inplace"):
         return own
+    if state.has(name, "_is_metric"):
+        training.measure(state, event, values)
     if event.asked:
         training.confirm(state, event, values)
     value = _prediction_in(state, event)
@@ -169,6 +188,8 @@ def _fitted_at_once(state: State, event: Event, data: Value) -> Value:
     if state.has(name, "learns_from_labels"):
         step.learning = Learning.SUPERVISED
         return source(step, Nature.SUMMARY).after([step])
+    if is_class_name(event.word) and state.has(name, "learns_from_rows"):
+        return Value(Nature.OBJECT, kinds=frozenset([name])).after([step])
     is_along_columns = axis == 0 and state.has(name, "_learns_along_columns")
     return data.after([step]) if is_along_columns or state.has(name, "learns_from_rows") else data
 
@@ -229,7 +250,7 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     kept = frozenset(each for each in data.steps if each[1] not in (names or ()))
     choosers = [each for each in others if not each.is_data]
     value = data._replace(steps=kept, columns=frozenset([event]))
-    return value.after(choosing(choosers))
+    return value.after(choosing(choosers) | state.deciding)
 
 
 def _targets(state: State, event: Event) -> dict[str, Input]:

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from flake8_adaptivity.language.nodes import Origin
+from flake8_adaptivity.lower.domain.objects import Module, Opaque
 from flake8_adaptivity.lower.domain.operands import NONE, Operand
 from flake8_adaptivity.lower.domain.values import Key
 
@@ -25,6 +26,10 @@ class Action(Enum):
     STRETCH = auto()  # what is sliced, unless it has several indices, and the three ends
     RETURN = auto()  # what a callback returns to a library
     STORE = auto()  # the object, the index and the value
+    NAME = auto()  # what has become a holdout by the name that it is bound to
+    UPDATE = auto()  # a dict, and the data that it has just been given
+    LOOK_UP = auto()  # a dict, a key that may be data, and the number that is found
+    ADD = auto()  # a list from before the loop, and the item that it has just got
     FIT = auto()  # the model, and the data that it starts afresh with
     LEARN = auto()  # the model, and more data
     PREDICT = auto()  # the model and the data
@@ -50,6 +55,11 @@ class Input(NamedTuple):
 
 
 NOTHING = Input(NONE)
+
+
+def is_unbound(operand: Operand) -> bool:
+    """Whether it is what a name stands for that the code does not bind."""
+    return type(operand.obj) is Opaque and isinstance(operand.obj.parent, Module)
 
 
 @dataclass(eq=False, slots=True)

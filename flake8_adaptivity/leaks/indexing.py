@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import cast
 
 from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.language.nodes import Var, plain_value, variables
-from flake8_adaptivity.leaks import positions, rows
+from flake8_adaptivity.leaks import gathering, positions, rows
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Stretch
 from flake8_adaptivity.leaks.state import Cell, Cells, State, source
@@ -39,7 +38,8 @@ def moved(
     ends: Stretch | None = None,
     matched: Columns = NO_COLUMNS,
 ) -> Value:
-    link = Link(move, ends or (event, state.time), 0, None, event.origin, state.time, matched)
+    key, is_by_row = ends or (event, state.time), move is Move.UNKNOWN and value.batch is not None
+    link = Link(move, key, 0, None, event.origin, state.time, matched, is_by_row)
     return value._replace(rows=rows.extended(value.rows, link))
 
 
@@ -134,6 +134,8 @@ def item(state: State, event: Event) -> Value | Cells:
     value, picks = state.value(base), state.value(index)
     if index.operand.text in (archive := state.archives.get(value.rows, {})):
         return archive[index.operand.text]
+    if value.is_fitted_step:  # As the vector of a word is looked up.
+        return picks.after(steps_in([value])) if picks.is_data else value
     if value.nature is picks.nature is Nature.SUMMARY:  # A threshold picks names, and no values.
         kept = frozenset(e for e in value.steps | picks.steps if e[0].learning not in STATISTICS)
         return value._replace(steps=kept)
@@ -181,11 +183,14 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
         )
         if found != value.rows:
             return value._replace(rows=found)
+    if value.rows == state.folded and positions.are_rest_of_fold(operand):
+        # Folds pay no regard to any split, as if they had been drawn first.
+        blind = Link(Move.SOME, (event, state.time), origin=event.origin, time=0)
+        return value._replace(rows=rows.extended(value.rows, blind))
     is_number = not (operand.objects or picks.rows or tags.SLICE in operand.value)
     is_one = (is_number and not value.is_table) or operand.integer is not None or picks.batch
-    made = state.remarks.about.get(id(plain_value(operand.expr)))
-    is_slice = isinstance(made, Event) and made.action is Action.STRETCH
-    ends = _ends(state, cast(Event, made)) if is_slice else None
+    slices = state.held_by(operand.expr)
+    ends = state.slices.get(slices[0]) if len(slices) == 1 else None
     value = moved(state, value, Move.SOME, event, ends, picks.matched)
     return value._replace(batch=value.batch or event) if is_one else value
 
@@ -202,12 +207,16 @@ def _ends(state: State, event: Event) -> Stretch | None:
             return expr.name, state.assigned.get(expr.name)
         return event, state.time, end is start
 
-    return Stretch(position(start), position(stop)) if step.is_none else None
+    slides = state.varying and not state.varying.isdisjoint(variables(plain_value(stop.expr)))
+    loop = state.loops[-1] if slides else None
+    return Stretch(position(start), position(stop), loop) if step.is_none else None
 
 
-def stretch(state: State, event: Event) -> Value:
+def stretch(state: State, event: Event) -> Value | Cells:
     if len(event.inputs) < 4:
-        return NO_VALUE
+        index = Cell(NO_VALUE)
+        state.slices[index] = _ends(state, event)
+        return (index,)
     value = state.value(event.inputs[0])
     if all(end.operand.is_none for end in event.inputs[1:]):
         return value
@@ -222,7 +231,8 @@ def turn(state: State, event: Event) -> Value:
     if value.has_columns:
         return Value(Nature.NAMES)
     nature = Nature.DATA if value.nature is Nature.OBJECT else value.nature
-    return value._replace(nature=nature, batch=value.batch or event, is_table=False)
+    value = value._replace(nature=nature, is_part=value.batch is not None)
+    return value._replace(batch=value.batch or event, is_table=False)
 
 
 def component(state: State, event: Event) -> Value:
@@ -258,6 +268,7 @@ def write(
         new = old._replace(steps=frozenset([*kept, *added]))
         if stored.is_data and old.nature is Nature.OBJECT and not old.kinds and not old.fits:
             new = new._replace(nature=Nature.DATA, rows=stored.rows)  # It was empty.
+        new = gathering.filled(state, new, stored)
         if new != old:
             state.change(cell, new)
         if cell.view and steps:

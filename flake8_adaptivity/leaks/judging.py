@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
+from flake8_adaptivity.holdouts import naming
 from flake8_adaptivity.language.nodes import Origin, Query
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Action
-from flake8_adaptivity.leaks.rows import Move, Overlap, Path
+from flake8_adaptivity.leaks.rows import Link, Move, Overlap, Path
 from flake8_adaptivity.leaks.state import Score, State
 from flake8_adaptivity.leaks.values import LABELS, Learning, Step, Value
 from flake8_adaptivity.leaks.walking import Walk
@@ -62,19 +63,23 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     state = State(entry.remarks, models)
     walk = Walk(entry.program, state)
     asked = {query.holdout for query, _ in walk.queries}
+    unseen = _unseen_scores(state, walk.queries)
     scores = [
         (score, path, holdout)
-        for score in [*state.scores, *_unseen_scores(state, walk.queries)]
+        for score in [*state.scores, *unseen]
         for path in sorted(score.rows, key=lambda path: [link.time for link in path])
         if (holdout := rows.holdout_of(path)) and _counts(state, score, path, holdout in asked)
     ]
-    has_test = any(holdout.role == "test" for _, _, holdout in scores)
-    has_test = has_test or any(each.role == "test" and each in asked for each in held)
+    tested = [(path, holdout) for _, path, holdout in scores if holdout.role == "test"]
+    # A test set that is split off other data belongs to another study in the same file.
+    sources = {path[0] if any(map(rows.is_drawn, path)) else None for path, _ in tested}
+    if any(each.role == "test" and each in asked for each in set(held) - {h for _, h in tested}):
+        sources.add(None)
     scores.sort(key=lambda each: not each[0].is_compared)
     leaks = [
         leak
         for score, path, holdout in scores
-        if holdout.role == "test" or (not has_test and holdout.provenance in _SET_ASIDE)
+        if holdout.role == "test" or _is_reported(score, holdout, sources)
         for leak in _leaks(score, path, holdout)
     ]
     for spoilt in (each for leak in leaks for each in leak.spoils):
@@ -82,14 +87,24 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     return leaks
 
 
+def _is_reported(score: Score, validation: Holdout, tested: set[Link | None]) -> bool:
+    """Whether its score is the reported one. `tested` has the sources of the scored test sets."""
+    if validation.provenance not in _SET_ASIDE or None in tested:
+        return False
+    is_apart = naming.is_called_test(validation) and tested.isdisjoint(p[0] for p in score.rows)
+    return is_apart or not tested
+
+
 def _unseen_scores(state: State, queries: list[tuple[Query, Value | None]]) -> Iterator[Score]:
-    """A query on rows for which no prediction was seen, as where a model is written by hand."""
+    """A query or a metric for which no prediction was seen, as where a model is written by hand."""
     seen = {holdout for score in state.scores for holdout in rows.holdouts_of(score.rows)}
-    for query, data in queries:
-        if data is not None and query.origin and query.holdout not in seen:
+    asked = [(query.holdout, query.origin, data, False) for query, data in queries]
+    asked += [(*each, True) for each in state.measured]
+    for holdout, at, data, is_compared in asked:
+        if data is not None and at and holdout not in seen:
             causes = frozenset(each for each in data.steps if each[0].rows != data.rows)
-            step = Step(Learning.PREDICTION, "", query.origin, 0, data.rows, causes=causes)
-            yield Score(step, data.rows, query.origin, False)
+            step = Step(Learning.PREDICTION, "", at, 0, data.rows, causes=causes)
+            yield Score(step, data.rows, at, is_compared)
 
 
 def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
@@ -100,15 +115,18 @@ def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
     if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
         return score.is_compared or holdout in state.looked_at
     is_learnt = any(_overlap(fit, path, surely=True) for fit in score.prediction.fits)
-    is_learnt = is_learnt or _is_last_window(path, score.prediction.fits)
+    is_learnt = is_learnt or _is_last_window(path, score.prediction)
     if is_learnt and not (score.is_compared or holdout in state.looked_at):
         return False  # It is a forecast, or a sample of the model's output.
     is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
     return is_cut_out and len(score.rows) == 1 and any(link.move is Move.SOME for link in path)
 
 
-def _is_last_window(path: Path, fits: frozenset[Step]) -> bool:
+def _is_last_window(path: Path, prediction: Step) -> bool:
     """Whether it is the end of a series, and training was not stopped short to leave that out."""
+    if any(each.loop not in (None, *prediction.loops) for each in rows.stretches(path)):
+        return False  # A loop has gathered many windows, and the next row of each is known.
+    fits = prediction.fits
     tails = [each for each in rows.stretches(path) if each.stop is None]
     learnt = (each for fit in fits for seen in fit.rows for each in rows.stretches(seen))
     # To leave out the last row is to line features up with the next row's label.
@@ -152,7 +170,9 @@ def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
 
 
 def _fault(step: Step, labels: frozenset[object], is_in_labels: bool) -> Fault | None:
-    if step.learning is Learning.EXTREME or (step.learning is Learning.CLUSTERS and is_in_labels):
+    if step.learning in (Learning.EXTREME, Learning.COUNT):
+        return None
+    if step.learning is Learning.CLUSTERS and is_in_labels:
         return None
     sees_labels = step.learning is Learning.SUPERVISED or not labels.isdisjoint(step.columns)
     is_plain = step.learning in (Learning.STATISTIC, Learning.TRANSFORMER, Learning.CLUSTERS)

@@ -5,11 +5,18 @@ from __future__ import annotations
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.rows import Move, Path
 from flake8_adaptivity.leaks.values import Value
+from flake8_adaptivity.lower.domain.operands import Operand
+from flake8_adaptivity.lower.subjects import Provenance
 
 
 def are_split(index: Value) -> bool:
     """Whether an index comes from one side of a split."""
     return index.is_data and bool(index.rows) and all(map(_sides, index.rows))
+
+
+def are_rest_of_fold(index: Operand) -> bool:
+    held = [tag.holdout for tag in index.tags if tag.holdout]
+    return bool(held) and all(h.role == "train" and h.provenance is Provenance.MODEL for h in held)
 
 
 def _sides(positions: Path) -> Path:

@@ -7,22 +7,24 @@ from dataclasses import dataclass
 
 from flake8_adaptivity.holdouts.finder import HoldoutFinder
 from flake8_adaptivity.language.nodes import UNKNOWN, var
-from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input
+from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input, is_unbound
 from flake8_adaptivity.lower.domain.frames import StackFrame
 from flake8_adaptivity.lower.domain.objects import (
     AbstractObject,
     Class,
     Container,
+    Dict,
     Function,
     Instance,
     Library,
+    List,
     Method,
     Module,
     Opaque,
 )
 from flake8_adaptivity.lower.domain.operands import Operand, constant
 from flake8_adaptivity.lower.domain.values import ANY, KEYS, Item, Key, Value
-from flake8_adaptivity.lower.hooks import Derivation, WrittenCall
+from flake8_adaptivity.lower.hooks import Binding, Derivation, WrittenCall
 from flake8_adaptivity.lower.interpreter import Interpreter
 from flake8_adaptivity.summaries.effects import Reach
 from flake8_adaptivity.summaries.library import Trait
@@ -79,6 +81,25 @@ def _dotted(call: WrittenCall) -> str:
     return owner if isinstance(call.head.obj, Library) else f"{owner}.__call__"
 
 
+def _unbound_class(m: Interpreter, call: WrittenCall) -> str:
+    """The library's class behind a name that a star import, or a cell that is gone, has bound."""
+    obj = call.head.obj
+    is_free = not call.is_method and is_unbound(call.head)
+    return m.models.class_named(obj.name) if obj and is_free else ""
+
+
+def _outlives_loops(m: Interpreter, collection: Operand) -> bool:
+    """Whether it is a list from outside of all loops, and is now used in one."""
+    obj = collection.obj
+    if not isinstance(obj, List) or m.builder.allocation_scope.since is None:
+        return False
+    return obj.allocation_scope is None or obj.allocation_scope.since is None
+
+
+def _is_numbered(table: Operand, key: Operand, found: Operand) -> bool:
+    return isinstance(table.obj, Dict) and _may_be_data(key) and not found.objects
+
+
 class Recorder(HoldoutFinder):
     """Idle unless the file's `relevance` says that it does machine learning."""
 
@@ -104,6 +125,12 @@ class Recorder(HoldoutFinder):
         given = [_input(m, each) for each in inputs]
         return self._note(m, Event(action, m.origin, name, given, Input(result)))
 
+    def on_bind(self, m: Interpreter, name: str, value: Operand, binding: Binding) -> Operand:
+        bound = super().on_bind(m, name, value, binding)
+        if bound.tags != value.tags and binding is Binding.VARIABLE and _may_be_data(bound):
+            self._simple(m, Action.NAME, name, [bound], NOTHING.operand)
+        return bound
+
     def before_call(self, m: Interpreter, call: WrittenCall) -> None:
         super().before_call(m, call)
         self._running.append(_Running(m.frame, call, len(self._events)))
@@ -119,13 +146,16 @@ class Recorder(HoldoutFinder):
     def after_call(self, m: Interpreter, call: WrittenCall, result: Operand) -> Operand:
         result, running = super().after_call(m, call, result), self._running.pop()
         head = call.head
-        if not m.project.relevance.learning or (call.is_method and isinstance(head.obj, Container)):
+        if not m.project.relevance.learning:
             return result
+        if call.is_method and isinstance(head.obj, Container):
+            return self._after_method_of_container(m, call, result)
         is_own = running.enters_code or isinstance(head.obj, Class)
-        name = call.name if is_own else _dotted(call)
+        unbound = _unbound_class(m, call)
+        name = call.name if is_own else unbound or _dotted(call)
         event = Event(Action.CALL, m.origin, name, [_input(m, a) for a in call.given.positional])
         event.keywords = {key: _input(m, value) for key, value in call.given.keywords.items()}
-        if not isinstance(head.obj, (Library, Module, Function, Class, Method)):
+        if not (unbound or isinstance(head.obj, (Library, Module, Function, Class, Method))):
             event.receiver = Input(head)
         event.result = _input(m, result, 1)
         event.is_followed = is_own or name.startswith("builtins.")
@@ -136,6 +166,20 @@ class Recorder(HoldoutFinder):
         if not is_own:
             event.asked = tuple(each.holdout for each in m.builder.queries[call.queries_before :])
         return self._note(m, event)
+
+    def _after_method_of_container(
+        self, m: Interpreter, call: WrittenCall, result: Operand
+    ) -> Operand:
+        head, given = call.head, call.given.get(0)
+        if not _may_be_data(given):
+            return result
+        if call.name == "append" and _outlives_loops(m, head):
+            self._simple(m, Action.ADD, "", [head, given], NOTHING.operand)
+        elif call.name == "update" and isinstance(head.obj, Dict):
+            self._simple(m, Action.UPDATE, "", [head, given], NOTHING.operand)
+        elif call.name == "get" and _is_numbered(head, given, result):
+            return self._simple(m, Action.LOOK_UP, "", [head, given, result], result)
+        return result
 
     def on_operator(
         self,
@@ -167,6 +211,8 @@ class Recorder(HoldoutFinder):
         result = super().on_item(m, base, index, result, iterating)
         if not _may_be_data(base):
             is_entry = isinstance(base.obj, Container) and not iterating and m.frame.model is None
+            if is_entry and _is_numbered(base, index, result):
+                return self._simple(m, Action.LOOK_UP, "", [base, index, result], result)
             is_row = _may_be_data(result) or isinstance(result.obj, Container)
             if is_entry and is_row and index.known is None:
                 return self._simple(m, Action.ENTRY, "", [result, index], result)

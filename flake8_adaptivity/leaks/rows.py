@@ -25,7 +25,7 @@ class Draw:
 
     seed: Hashable
     share: float | None
-    options: Hashable
+    options: frozenset[str]
     is_random: bool
 
 
@@ -35,6 +35,8 @@ class Stretch:
 
     start: Hashable
     stop: Hashable
+    # The loop that moves its end, if it is a window.
+    loop: int | None = field(default=None, compare=False)
 
     def covers(self, other: Stretch) -> bool:
         starts = self.start in (None, 0) or _is_at_most(self.start, other.start)
@@ -51,7 +53,7 @@ def _is_at_most(first: Hashable, second: Hashable) -> bool:
 class Link:
     """One move on the way. Equal links give the same rows of the same data.
 
-    A mask has `matched` some columns with one value.
+    A mask has `matched` some columns with one value. A move `is_by_row` if it was made on each.
     """
 
     move: Move
@@ -61,11 +63,14 @@ class Link:
     origin: Origin | None = field(default=None, compare=False)
     time: int = field(default=0, compare=False)
     matched: frozenset[Hashable] = field(default=frozenset(), compare=False)
+    is_by_row: bool = field(default=False, compare=False)
 
 
 Path = tuple[Link, ...]
 Rows = frozenset[Path]
 NO_ROWS: Rows = frozenset()
+# The key of a repetition that puts each copy next to its row.
+ADJACENT = "adjacent"
 
 
 class Overlap(Enum):
@@ -130,7 +135,9 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     if isinstance(first, Stretch) and isinstance(second, Stretch):
         # Slices that only share an edge may be windows, which need the rows before them.
         return Overlap.BEFORE_THE_SPLIT if len(own) == 1 and first.covers(second) else None
-    drawn = next((link for link in other if link.move is not Move.REPEAT), None)
+    drawn = next(
+        (link for link in other if link.move is not Move.REPEAT and not link.is_by_row), None
+    )
     if drawn is None or not (isinstance(drawn.key, Draw) and drawn.key.is_random):
         return None
     if any(link.move is Move.SIDE and link.time == drawn.time for link in own):
@@ -163,7 +170,13 @@ def repetition(held: Path) -> Link | None:
     for link in held:
         if link.move is Move.REPEAT and not is_divided:
             repeat = repeat or link
-        is_divided = is_divided or bool(repeat and link.move in (Move.SIDE, Move.SOME))
+        is_divided = is_divided or bool(repeat and _divides(link, repeat))
         if repeat and is_divided and link.holdout is holdout_of(held):
             return repeat
     return None
+
+
+def _divides(link: Link, repeat: Link) -> bool:
+    if repeat.key != ADJACENT:
+        return link.move in (Move.SIDE, Move.SOME)
+    return isinstance(link.key, Draw) and link.key.is_random and "groups" not in link.key.options

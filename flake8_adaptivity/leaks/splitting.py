@@ -39,6 +39,9 @@ def move_of(state: State, event: Event, receiver: Value) -> Move | None:
     if state.has(event.name, "_repeats_along_axis"):
         is_of_rows = axis_of(event) == 0 or (receiver.is_table and axis_of(event) is None)
         return Move.REPEAT if is_of_rows else None
+    is_by_text = all(each.operand.text is not None for each in event.inputs[:1])
+    if event.receiver and is_by_text and state.has(event.name, "_splits_text"):
+        return None
     if state.has(event.name, "_picks_rows") or state.has(event.name, "_resamples"):
         return Move.REPEAT if replaces else Move.SOME
     if any(state.has("." + key, "_takes_positions") for key in event.keywords):
@@ -116,6 +119,8 @@ def deal_out(state: State, event: Event, arrays: list[Value], move: Move | None)
             number = at % (each or len(items))
             link = Link(Move.SIDE, draw, number, held, event.origin, state.time)
             value = value._replace(nature=Nature.DATA, rows=rows.extended(value.rows, link))
+            if held:
+                state.latest.setdefault(held, value)
         elif move is not None or each != 1:
             value = moved(state, value, move if each == 1 and move else Move.UNKNOWN, event)
         state.assign(variable.name, (Cell(value),))

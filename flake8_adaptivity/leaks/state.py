@@ -10,7 +10,7 @@ from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.language.nodes import Expr, Op, Origin, Var
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Event, Input
-from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows
+from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows, Stretch
 from flake8_adaptivity.leaks.values import (
     NO_COLUMNS,
     NO_VALUE,
@@ -80,10 +80,29 @@ class State:
         # When each variable was last assigned, and those that the present loop has assigned.
         self.assigned: dict[str, int] = {}
         self.varying: set[str] | None = None
+        # The loops that the walk is in, and the innermost one around each event.
+        self.loops: tuple[int, ...] = ()
+        self.loop_of: dict[Hashable, int] = {}
+        # For each way that the walk is in, the move to the rows that take it.
+        self.conditions: list[Link] = []
+        # The steps that the tests of those ways rest on, if they may have seen labels.
+        self.deciding: frozenset[Step] = frozenset()
+        # What each list has been given in a loop, and on which ways.
+        self.added: dict[Hashable, list[tuple[tuple[Link, ...], Value]]] = {}
+        # The ends of each slice that is one of several indices.
+        self.slices: dict[Cell, Stretch | None] = {}
+        # The holdouts that a metric was about without a known prediction, with their latest rows.
+        self.measured: list[tuple[Hashable, Origin, Value]] = []
+        self.counters: set[Hashable] = set()
+        # The rows that were last dealt out into folds.
+        self.folded: Rows = frozenset()
         self._unseen: dict[Hashable, Cell] = {}
 
     def has(self, name: str, trait: Trait) -> bool:
         return self.models.has_trait(name, trait)
+
+    def is_of_this_turn(self, event: Hashable) -> bool:
+        return self.loop_of.get(event) in self.loops
 
     def assign(self, name: str, cells: Cells) -> None:
         self.old_variables.setdefault(name, self.variables.get(name, ()))
@@ -129,6 +148,9 @@ class State:
     def value(self, given: Input) -> Value:
         if given.items:
             value = together([self._item(key == ANY, item) for key, item in given.items])
+            if value.nature is Nature.NOTHING and len(given.operand.objects) > 1:
+                # A list of constants may be the fallback for data.
+                value = one_of([cell.value for cell in self.held_by(given.operand.expr)])
         else:
             cells = self.cells(given.operand)
             value = cells[0].value if len(cells) == 1 else one_of([c.value for c in cells])
@@ -174,8 +196,12 @@ class State:
             steps = frozenset((_moved(step, moved), column) for step, column in value.steps)
             value = value._replace(nature=Nature.DATA, rows=frozenset(moved.values()), steps=steps)
         is_whole = value.batch is None and not value.predictions
-        if is_whole and any(tag.part in ("features", "both") for tag in operand.tags):
-            self.latest[holdout] = value
+        parts = {tag.part for tag in operand.tags}
+        if is_whole and "labels" not in parts and parts & {"features", "both"}:
+            # Other rows that only depend on the side of a split do not replace it.
+            before = self.latest.get(holdout, NO_VALUE)
+            if _is_side(value, holdout) or not _is_side(before, holdout):
+                self.latest[holdout] = value
         return value
 
 
@@ -187,6 +213,11 @@ def source(key: Hashable, nature: Nature) -> Value:
 def _held(operand: Operand) -> list[Holdout]:
     found = {t.holdout for t in operand.tags if t.holdout and t.part in tags.ROWS}
     return sorted((each for each in found if each.role != "train"), key=lambda each: each.serial)
+
+
+def _is_side(value: Value, holdout: Holdout) -> bool:
+    links = (link for path in value.rows for link in path)
+    return any(link.move is Move.SIDE and link.holdout is holdout for link in links)
 
 
 def _as_holdout(path: Path, holdout: Holdout) -> Path:

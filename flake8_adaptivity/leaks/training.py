@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input
+from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input, is_unbound
 from flake8_adaptivity.leaks.rows import holdouts_of
 from flake8_adaptivity.leaks.state import Cells, Score, State
 from flake8_adaptivity.leaks.values import (
     LABELS,
+    NO_COLUMNS,
     NO_STEPS,
     NO_VALUE,
     Learning,
@@ -69,9 +70,11 @@ def learn(state: State, event: Event, cells: Cells, given: list[Value], afresh: 
         labels = given[1] if len(given) > 1 and given[1].rows else None
         steps: set[tuple[Step, str | None]] = {(step, None) for step in _lessons([data])}
         steps |= {(step, LABELS) for step in _lessons([labels] if labels else [])}
+        # An estimator that is built from its data takes the labels first.
+        columns = data.columns if not (given or data.has_columns) else NO_COLUMNS
+        columns = labels.columns if labels else columns
         fits = set()
         for learning, name in _learnings(state, model.kinds):
-            columns = labels.columns if labels else frozenset()
             step = Step(learning, name or event.word, event.origin, state.time, data.rows, columns)
             step.batch = data.batch
             if learning is Learning.MODEL:
@@ -122,7 +125,7 @@ def _prediction(state: State, event: Event, model: Input, data: Value) -> Step:
     causes |= {(step, None) for step in _lessons([data])}
     step = Step(Learning.PREDICTION, "", event.origin, state.time, data.rows, data.columns)
     step.causes, step.fits, step.batch = causes, estimator.fits, data.batch
-    step.model = frozenset(cells)
+    step.model, step.loops = frozenset(cells), state.loops
     return step
 
 
@@ -168,6 +171,15 @@ def confirm(state: State, event: Event, values: list[Value]) -> None:
     for model in (each for each in (*event.given, *run) if state.value(each).fits):
         step = _prediction(state, event, model, data)
         state.scores.append(Score(step, data.rows, event.origin, True, asked=event.asked))
+
+
+def measure(state: State, event: Event, values: list[Value]) -> None:
+    """Note a metric whose predictions were made by hand, or in a cell that is gone."""
+    if len(values) < 2 or any(each.predictions for each in values):
+        return
+    held = holdouts_of(values[0].rows | values[1].rows)
+    is_any = not state.scores and all(is_unbound(each.operand) for each in event.given[:2])
+    state.measured += [(h, event.origin, v) for h, v in state.latest.items() if is_any or h in held]
 
 
 def meet(state: State, event: Event, values: list[Value], result: Value) -> Value:

@@ -21,6 +21,8 @@ class Learning(Enum):
     STATISTIC = auto()
     # A least, greatest or commonest value. It counts once it scales or fills in.
     EXTREME = auto()
+    # How often each value occurs. It counts once words are numbered by it.
+    COUNT = auto()
     # A statistic that relates columns, and so sees the labels if they are among them.
     RELATION = auto()
     TRANSFORMER = auto()
@@ -30,7 +32,7 @@ class Learning(Enum):
     PREDICTION = auto()
 
 
-STATISTICS = (Learning.STATISTIC, Learning.EXTREME)
+STATISTICS = (Learning.STATISTIC, Learning.EXTREME, Learning.COUNT)
 
 
 @dataclass(eq=False, slots=True)
@@ -39,7 +41,7 @@ class Step:
 
     `applied` is where a statistic first meets data. Of a prediction, `causes` are the steps behind
     the model and the data, and `fits` the model's own. `batch` is as in `Value`. A statistic's rows
-    may have been picked for the value in their `matched` columns.
+    may have been picked for the value in their `matched` columns. `loops` are those around it.
     """
 
     learning: Learning
@@ -54,6 +56,7 @@ class Step:
     fits: frozenset[Step] = frozenset()
     model: frozenset[Hashable] = frozenset()
     matched: Columns = NO_COLUMNS
+    loops: tuple[int, ...] = ()
 
 
 # Each with the column of a table that it went into, or None for all of them.
@@ -77,7 +80,7 @@ class Value(NamedTuple):
     `batch` is what took one row or batch of them. A value `is_doubtful` if it may as well have
     held-out rows as others. `grouping` has the columns that its rows are grouped by. An estimator
     has the `kinds` of all its parts and its `fits`, and a loss the rows that it `compares`. A mask
-    has the columns that it has `matched` with one value.
+    has the columns that it has `matched` with one value. A word `is_part` of a row.
     """
 
     nature: Nature = Nature.NOTHING
@@ -89,6 +92,7 @@ class Value(NamedTuple):
     is_doubtful: bool = False
     grouping: Columns | None = None
     is_window: bool = False
+    is_part: bool = False
     kinds: frozenset[str] = frozenset()
     fits: frozenset[Step] = frozenset()
     compares: frozenset[tuple[Step, Rows]] = frozenset()
@@ -97,6 +101,10 @@ class Value(NamedTuple):
     @property
     def is_data(self) -> bool:
         return self.nature is Nature.DATA
+
+    @property
+    def is_fitted_step(self) -> bool:
+        return self.nature is Nature.OBJECT and bool(self.steps) and not (self.rows or self.fits)
 
     @property
     def has_columns(self) -> bool:

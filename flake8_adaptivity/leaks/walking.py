@@ -7,6 +7,7 @@ clean. After a branch, a variable holds what either way left in it.
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 from typing import cast
 
 from flake8_adaptivity.language.nodes import (
@@ -14,6 +15,7 @@ from flake8_adaptivity.language.nodes import (
     Assign,
     Block,
     Call,
+    Expr,
     If,
     Op,
     Program,
@@ -22,11 +24,11 @@ from flake8_adaptivity.language.nodes import (
     While,
     variables,
 )
-from flake8_adaptivity.leaks import calls, indexing, rows, training
+from flake8_adaptivity.leaks import calls, gathering, indexing, rows, training, vocabularies
 from flake8_adaptivity.leaks.events import Action, Event
 from flake8_adaptivity.leaks.rows import Link, Move
 from flake8_adaptivity.leaks.state import Cell, Cells, State
-from flake8_adaptivity.leaks.values import Value, one_of
+from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value, one_of, steps_in
 
 _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
     Action.CALL: calls.call,
@@ -39,6 +41,10 @@ _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
     Action.STRETCH: indexing.stretch,
     Action.RETURN: lambda state, event: state.value(event.inputs[0]),
     Action.STORE: indexing.store,
+    Action.NAME: lambda state, event: state.value(event.inputs[0]),
+    Action.UPDATE: vocabularies.update,
+    Action.LOOK_UP: vocabularies.look_up,
+    Action.ADD: gathering.add,
     Action.FIT: training.fit,
     Action.LEARN: training.fit,
     Action.PREDICT: training.predict,
@@ -61,8 +67,7 @@ class Walk:
         self.state = state
         self.queries: list[tuple[Query, Value | None]] = []
         self._flags = program.flags
-        # For each way that the walk is in, the move to the rows that take it.
-        self._conditions: list[Link] = []
+        self._loops = count()
         self._block(program.body)
 
     def _block(self, block: Block) -> None:
@@ -82,8 +87,9 @@ class Walk:
                 self._branch(command)
             elif type(command) is While:
                 outer, state.varying = state.varying, set(state.varying or ())
+                state.loops += (next(self._loops),)
                 self._block(command.body)
-                state.varying = outer
+                state.varying, state.loops = outer, state.loops[:-1]
             elif type(command) is Call:
                 self._block(command.procedure.body)
             elif type(command) is Query:
@@ -92,20 +98,22 @@ class Walk:
 
     def _conditional(self, block: Block) -> None:
         time = self.state.time
-        self._conditions.append(Link(Move.SOME, (id(block), time), time=time))
+        self.state.conditions.append(Link(Move.SOME, (id(block), time), time=time))
         self._block(block)
-        self._conditions.pop()
+        self.state.conditions.pop()
 
     def _gathered(self, command: Assign, cells: Cells) -> Cells:
         """A collection that a loop adds rows to under a condition has only some of them."""
-        if not (cells and self._conditions and _adds_to_itself(command)):
-            return cells
         state = self.state
-        link, old = self._conditions[-1], state.variables.get(command.target, ())
+        if not (cells and state.conditions and _adds_to_itself(command)):
+            return cells
+        link, old = state.conditions[-1], state.variables.get(command.target, ())
 
         def kept(cell: Cell) -> Cell:
             row = cell.value
-            if cell in old or row.batch is None or not row.is_data or row.predictions:
+            if row.nature is Nature.NAMES and state.deciding:
+                return Cell(row.after(state.deciding))
+            if cell in old or not (row.batch and row.is_data) or row.is_part or row.predictions:
                 return cell
             if state.times[row.batch] > link.time:
                 return cell  # The whole loop is under the condition.
@@ -117,6 +125,8 @@ class Walk:
         state = self.state
         for event in cast(list[Event], events):
             state.time = state.times[event] = state.time + 1
+            if state.loops:
+                state.loop_of[event] = state.loops[-1]
             result = _ACTIONS[event.action](state, event)
             state.results[event] = (Cell(result),) if isinstance(result, Value) else result or ()
 
@@ -126,7 +136,9 @@ class Walk:
             return
         state = self.state
         outer = state.old_variables, state.old_values
+        deciding, state.deciding = state.deciding, state.deciding | self._deciding(command.test)
         ways = [self._way(command.then), self._way(command.otherwise)]
+        state.deciding = deciding
         state.old_variables, state.old_values = outer
         # As in `if scaler is None`, a way that would make anew what is already there is not taken.
         made = {name for name in variables(command.test) if self._is_learnt(name)}
@@ -139,6 +151,12 @@ class Walk:
         staying = [way for way in ways if not way[2]] or ways
         for cell in {cell: None for way in ways for cell in way[1]}:
             state.change(cell, one_of([values.get(cell, cell.value) for _, values, _ in staying]))
+
+    def _deciding(self, test: Expr) -> set[Step]:
+        if cells := self.state.held_by(test):
+            steps = steps_in(each.value for each in cells if each.value.nature is Nature.SUMMARY)
+            return {s for s in steps if s.learning in (Learning.RELATION, Learning.SUPERVISED)}
+        return set().union(*map(self._deciding, test.operands)) if type(test) is Op else set()
 
     def _is_learnt(self, name: str) -> bool:
         values = [cell.value for cell in self.state.variables.get(name, ())]

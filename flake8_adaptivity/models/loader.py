@@ -81,6 +81,12 @@ Trait = Literal[
     "_names_columns",
     "_names_rows",
     "_measures_size",
+    "_makes_blank",
+    "_counts_items",
+    "_is_metric",
+    "_splits_text",
+    "_gives_folds",
+    "_known_by_name",
     "_enumeration",  # internal: a base class whose subclasses are collections of their members
     # Internal: which special methods a call uses. standard/any.special.toml explains them.
     "_moves",
@@ -202,6 +208,11 @@ class Models:
             globs = [glob for file in files for glob in file.traits.get(trait, ())]
             self._traits[name, trait] = matches(name, globs)
         return self._traits[name, trait]
+
+    def class_named(self, word: str) -> str:
+        """The dotted name of a well-known class, or none."""
+        known = shipped("any").traits["_known_by_name"]
+        return next((each for each in known if each.endswith(f".{word}")), "")
 
 
 def _inherited(name: str) -> str:

@@ -1,0 +1,84 @@
+"""Lists and blank arrays that a loop fills with rows."""
+
+from __future__ import annotations
+
+from typing import cast
+
+from flake8_adaptivity.language.nodes import Var, plain_value
+from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks.events import Event
+from flake8_adaptivity.leaks.rows import Link, Move, Path
+from flake8_adaptivity.leaks.state import Cell, State
+from flake8_adaptivity.leaks.values import Value
+from flake8_adaptivity.lower.subjects import Holdout
+
+
+def add(state: State, event: Event) -> None:
+    """A list that gets two versions of one example on the same turn has its rows repeated."""
+    collection, item = event.inputs
+    value, ways = state.value(item), tuple(state.conditions)
+    if not value.is_data or value.predictions or value.has_columns or value.is_part:
+        return
+    earlier = state.added.setdefault(collection.operand.obj, [])
+    # An item that is added on another way may stand in for this one.
+    is_copy = any(ways[: len(at)] == at and _are_versions(state, v, value) for at, v in earlier)
+    earlier.append((ways, value))
+    if not is_copy:
+        return
+    link = Link(Move.REPEAT, rows.ADJACENT, origin=event.origin, time=state.time)
+    for _, held in collection.items:
+        if isinstance(variable := plain_value(held.operand.expr), Var):
+            cells = state.variables.get(variable.name, ())
+            state.assign(variable.name, tuple(_repeated(each, link) for each in cells))
+
+
+def _repeated(cell: Cell, link: Link) -> Cell:
+    value = cell.value
+    if not value.is_data or any(link in path for path in value.rows):
+        return cell
+    return Cell(value._replace(rows=rows.extended(value.rows, link)))
+
+
+def _are_versions(state: State, first: Value, second: Value) -> bool:
+    if first.columns != second.columns or len(first.rows) != 1 or len(second.rows) != 1:
+        return False
+    (one,), (other,) = first.rows, second.rows
+    if _known(one) != _known(other):
+        return False
+    key = one[0].key
+    if isinstance(key, tuple) and state.is_of_this_turn(key[0]):
+        return True  # Both come from the one file that this turn has read.
+    # Two calls that are given the same row may each load something else for it.
+    is_further = one == other or len(one) != len(other)
+    return is_further and first.batch is second.batch and state.is_of_this_turn(first.batch)
+
+
+def _known(path: Path) -> list[Link]:
+    return [link for link in path if link.move is not Move.UNKNOWN]
+
+
+def filled(state: State, array: Value, stored: Value) -> Value:
+    """An array that was made blank has the rows that are put into it."""
+    if not stored.is_data or stored.predictions or not array.rows:
+        return array
+    path = next(iter(array.rows))
+    if len(path) == 1 and is_blank(state, array):
+        link, old = Link(Move.UNKNOWN, path[0], time=state.time), rows.NO_ROWS
+    elif isinstance(path[-1].key, Link):
+        link, old = path[-1], array.rows
+    else:
+        return array
+    return array._replace(rows=old | rows.extended(stored.rows, link))
+
+
+def is_blank(state: State, array: Value) -> bool:
+    """It may count as held out already, for the rows that are going to be added to it."""
+    keys = [_before_role(path)[-1].key for path in array.rows]
+    makers = [key[0] for key in keys if isinstance(key, tuple) and isinstance(key[0], Event)]
+    return len(keys) == len(makers) == 1 and state.has(makers[0].name, "_makes_blank")
+
+
+def _before_role(path: Path) -> Path:
+    key = path[0].key
+    is_renamed = len(path) == 1 and path[0].move is Move.ROLE and isinstance(key, tuple)
+    return cast(tuple[Holdout, Path], key)[1] if is_renamed else path
