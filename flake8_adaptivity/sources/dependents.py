@@ -6,6 +6,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from pathlib import PurePath
 from typing import NamedTuple
 
 from flake8_adaptivity.sources import locating
@@ -16,22 +17,13 @@ from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import SourceError
 from flake8_adaptivity.sources.surroundings import Answers
 
-_COMPUTED_IMPORT = ("import_module(", "__import__(", "sys.modules", "pydoc")
-_QUOTED_NAME = re.compile(r"""["']\.*(\w+)""")
+_COMPUTED_IMPORT = ("import_module", "__import__", "sys.modules", "pydoc")
+_QUOTED_NAME = re.compile(r"""["'}]([\w.]+)""")
 _JSON_NAME = re.compile(r"(?:%s)?([\w.-]*\.json)$")
-# Code that reads these formats need not name the file, so every reader may be concerned.
+# Code that reads a format need not name the file, so any importer of these may be concerned.
 _READERS = {
-    "yaml": (
-        "import yaml",
-        "from yaml",
-        "yaml.",
-        "ruamel",
-        "omegaconf",
-        "import hydra",
-        "from hydra",
-        "merge_from_file",
-    ),
-    "toml": ("import toml", "from toml", "toml.load", "tomllib", "tomli"),
+    "yaml": ("yaml", "ruamel", "omegaconf", "hydra"),
+    "toml": ("toml", "tomli", "tomllib"),
 }
 
 
@@ -59,6 +51,7 @@ def find_dependents(changed: Collection[str], files: Iterable[str]) -> Dependent
             imports.add(path, text)
             if any(word in text for word in words) or (jsons and _may_name(text, jsons)):
                 suspects.add(path)
+    suspects |= imports.importing({name for path in changed for name in _readers_of(path)})
     certain = imports.reaching(changed, only_certain=True)
     suspects |= imports.computing({*certain, *suspects})
     possible = imports.reaching({*certain, *suspects}, only_certain=False)
@@ -85,10 +78,15 @@ def _words_for(path: str) -> tuple[str, ...]:
     if name.endswith(".py"):
         # Hydra imports what its configuration names.
         return f"{os.path.basename(folder)}.{name.removesuffix('.py')}", "hydra.utils"
+    # A yacs configuration reads a file by a method, whatever its user imports.
+    by_method = ["merge_from_file"] if "yaml" in _readers_of(path) else []
+    return f"{name}'", f'{name}"', *by_method
+
+
+def _readers_of(path: str) -> list[str]:
     if re.search(r"(?:^|[/\\])\.\w", os.path.relpath(path)):
-        return (name,)  # The analysis finds a hidden file, such as a CI workflow, only by its name.
-    forms = [form for form in _READERS if name.endswith(SUFFIXES[form])]
-    return name, *(word for form in forms for word in _READERS[form])
+        return []  # The analysis finds a hidden file, such as a CI workflow, only by its name.
+    return [name for form in _READERS if path.endswith(SUFFIXES[form]) for name in _READERS[form]]
 
 
 def _may_name(text: str, jsons: list[str]) -> bool:
@@ -109,17 +107,24 @@ class _Imports:
         # The files that compute an import, by their folders and by the words that they quote.
         self._computing: dict[str, list[str]] = defaultdict(list)
         self._by_name: dict[str, list[_Import]] = defaultdict(list)
+        self._by_package: dict[str, set[str]] = defaultdict(set)
         self._added: dict[str, tuple[str, ...]] = {}
         self._roots: dict[str, tuple[str, ...]] = {}
 
     def add(self, path: str, text: str) -> None:
         self._added[path] = added_folders(text)
         if any(word in text for word in _COMPUTED_IMPORT):
-            for key in {os.path.dirname(path), *_QUOTED_NAME.findall(text)}:
+            quoted = {part for name in _QUOTED_NAME.findall(text) for part in name.split(".")}
+            for key in {os.path.dirname(path), *quoted}:
                 self._computing[key].append(path)
         for level, name in imported_modules(text):
             meant = _relative_module(path, level, name) if level else name.replace(".", os.sep)
             self._by_name[os.path.basename(meant)].append(_Import(path, level, name))
+            if not level:
+                self._by_package[name.partition(".")[0]].add(path)
+
+    def importing(self, packages: Iterable[str]) -> set[str]:
+        return {path for package in packages for path in self._by_package[package]}
 
     def reaching(self, starts: Iterable[str], *, only_certain: bool) -> set[str]:
         """The starts, and all that import them."""
@@ -133,10 +138,17 @@ class _Imports:
         return seen
 
     def computing(self, paths: Iterable[str]) -> set[str]:
-        """The files that may import one of these by a computed name."""
-        modules = [os.path.split(_module(path)) for path in paths if path.endswith(".py")]
-        keys = {key for folder, name in modules for key in (folder, os.path.basename(folder), name)}
-        return {each for key in keys for each in self._computing.get(key, ())}
+        """The files that may import one of these by a computed name.
+
+        Such a file lies beside the module, or quotes its package or the first part of its name.
+        """
+        found: set[str] = set()
+        for module in (PurePath(_module(path)) for path in paths if path.endswith(".py")):
+            found.update(self._computing[str(module.parent)], self._computing[module.parent.name])
+            for top in (module, *module.parents[:-1]):
+                quoting = self._computing[top.name]
+                found.update(each for each in quoting if str(top.parent) in self._roots_of(each))
+        return found
 
     def _importers(self, path: str, seen: set[str]) -> Iterator[tuple[str, bool]]:
         if not path.endswith(".py"):

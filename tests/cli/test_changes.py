@@ -61,6 +61,21 @@ def test_a_helper_brings_in_whatever_imports_it_and_nothing_else():
     assert reported("direct.py") == ["direct.py"]
 
 
+def test_a_module_brings_in_the_scripts_that_pick_from_its_package():
+    net = "def fit(model, X, y, check):\n    model.fit(X, y, eval_set=[check])\n"
+    picks = {
+        "a.py": 'importlib.import_module(f"pkg.nets.{sys.argv[1]}")',
+        "b.py": 'importlib.import_module(f"pkg.{sys.argv[1]}.small")',
+        "c.py": 'load("pkg.nets." + sys.argv[1])',
+    }
+    start = STOPS_ON_TEST.partition("model.fit")[0]
+    imports = "import importlib, sys\nfrom importlib import import_module as load\n"
+    for path, pick in picks.items():
+        write({path: f"{imports}{start}{pick}.fit(model, X_train, y_train, (X_test, y_test))"})
+    write({"pkg/nets/small.py": net})
+    assert reported("pkg/nets/small.py") == sorted(picks)
+
+
 def test_an_excluded_helper_is_followed_and_an_excluded_user_is_not_checked():
     script = asking("from vendor.outer import ask")
     write({"vendor/inner.py": HELPER, "vendor/outer.py": "from vendor.inner import ask"})
@@ -87,6 +102,19 @@ def test_a_configuration_file_brings_in_its_readers_even_once_deleted(path, text
     assert reported(path) == ["a.py"]
     git("rm", path)
     assert reported() == ["a.py"]
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "reader"),
+    [
+        ("conf/a.yaml", "n: 1", "import sys, yaml as y\ny.safe_load(open(f'conf/{sys.argv[1]}'))"),
+        ("conf/a.yaml", "n: 1", "import sys\nfrom lib import *\nload(open(f'conf/{sys.argv[1]}'))"),
+        ("conf/a.toml", "n = 1", "import sys, toml as t\nt.load(f'conf/{sys.argv[1]}.toml')"),
+    ],
+)
+def test_a_reader_is_known_however_it_is_imported(path, text, reader):
+    write({path: text, "lib.py": "from yaml import load", "a.py": f"{reader}\n{STOPS_ON_TEST}"})
+    assert reported(path) == ["a.py"]
 
 
 def test_a_renamed_helper_brings_in_those_that_import_the_old_name():
