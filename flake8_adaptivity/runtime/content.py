@@ -13,6 +13,7 @@ import math
 import os
 import struct
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from enum import Enum
 from numbers import Number
@@ -21,6 +22,7 @@ from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
+from xxhash import xxh3_64_intdigest
 
 from flake8_adaptivity.runtime.inputs import is_absent
 from flake8_adaptivity.runtime.tables import Table, as_array
@@ -164,6 +166,9 @@ def _coded(values: NDArray[Any]) -> NDArray[Any]:
         counts = values.astype(f"{values.dtype.kind}8[us]").astype(np.int64)
         return np.where(np.isnat(values), np.nan, counts)
     items = values.ravel().tolist()
+    with suppress(TypeError, UnicodeError):  # Not all are texts, or one has a lone surrogate.
+        digests = map(xxh3_64_intdigest, map(str.encode, items))
+        return np.reshape(_of_digest(np.fromiter(digests, np.uint64, len(items))), values.shape)
     try:
         numbers = np.fromiter(map(_Numbers().__getitem__, items), np.float64, len(items))
     except TypeError:  # A value cannot be hashed, or is of an unknown kind.
@@ -182,8 +187,7 @@ class _Numbers(dict[Any, float]):
 def _number(value: Any) -> float:
     if isinstance(value, str | bytes):
         text = value.encode("utf-8", "surrogatepass") if isinstance(value, str) else value
-        digest = int.from_bytes(hashlib.blake2b(text, digest_size=6).digest())
-        return math.ldexp(digest + 0.5, -500)
+        return float(_of_digest(xxh3_64_intdigest(text)))
     if is_absent(value):
         return math.nan
     if isinstance(value, np.datetime64 | np.timedelta64):
@@ -208,6 +212,11 @@ def _number(value: Any) -> float:
         f"a ledger knows a holdout by its values, and cannot read a {type(value).__name__};"
         " give rows of numbers, texts, times, or lists, arrays and dataclasses of those"
     )
+
+
+def _of_digest(digest: Any) -> Any:
+    """48 of its bits, as a number far smaller than any in real data."""
+    return ((digest >> 16) + 0.5) * 2.0**-500
 
 
 def _words(numbers: NDArray[Any]) -> Words:

@@ -58,6 +58,7 @@ def _wrapped(rows: Any, name: str) -> Table:
         return tables.Array(rows)
     if isinstance(rows, tuple | list):
         _refuse_columns(rows, name)
+        return tables.Items(list(rows))
     return tables.Items([rows[index] for index in range(len(rows))])
 
 

@@ -103,11 +103,18 @@ def test_other_rows_get_another_key():
 
 def test_keys_are_those_that_ledgers_hold():
     assert [key([[1, 0.5], [0, -2]], ["a", "b"]), key(pd.DataFrame(MIXED))] == [
-        "f9e0a57a466c2f25",
-        "549783b6fd329257",
+        "8c0656040a62b969",
+        "c2ad6765fde30c1b",
     ]
 
 
 def test_rows_that_cannot_be_read_are_refused():
     with pytest.raises(TypeError, match="cannot read a range_iterator"):
         key([iter(range(2)), iter(range(3))])
+
+
+def test_a_text_is_the_same_among_texts_and_among_other_values():
+    texts = ["a", "é", "long " * 100]
+    alone = row_hashes(as_table(texts, "rows"))
+    for other in (None, b"bytes", "\ud800"):
+        assert list(row_hashes(as_table([*texts, other], "rows"))[:3]) == list(alone)
