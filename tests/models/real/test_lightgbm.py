@@ -3,8 +3,8 @@ from tests.models.real.harness import (
     assert_warns_exactly_if_it_moves,
     each,
     fit,
-    needs,
 )
+from tests.support.running import needs
 
 pytestmark = needs("lightgbm")
 
