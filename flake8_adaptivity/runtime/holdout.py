@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from flake8_adaptivity.runtime import content, scores
+from flake8_adaptivity.runtime import scores
 from flake8_adaptivity.runtime.inputs import as_table
 from flake8_adaptivity.runtime.means import Question, mean_of, takes_label
 from flake8_adaptivity.runtime.mechanism import Mechanism, Request
@@ -60,7 +60,9 @@ class Holdout:
         if ledger is None:
             self._mechanism._attach(table, random, partial(random.permutation, len(table)), None)
             return
+        # Without a ledger, numpy is the only library that is needed.
         from flake8_adaptivity.ledger.writing import Ledger
+        from flake8_adaptivity.runtime import content
 
         hashes = content.row_hashes(table)
         opened = Ledger(ledger, content.key_of(hashes), len(table), self._mechanism._terms())

@@ -219,3 +219,4 @@ def test_imports_stay_light():
     used = imported_by("from flake8_adaptivity import Holdout; Holdout([1]).query(float)")
     assert "numpy" in used
     assert not used & {"astroid", "flake8", "libcst", "networkx", "sympy", "pandas"}
+    assert not used & {"filelock", "xxhash"}
