@@ -18,7 +18,7 @@ from flake8_adaptivity.fixes.lines import (
 from flake8_adaptivity.fixes.notebook_json import with_cells_edited
 from flake8_adaptivity.results import Edit
 from flake8_adaptivity.sources.notebook import cell_texts
-from flake8_adaptivity.sources.reading import decode_source, is_notebook, script_encoding
+from flake8_adaptivity.sources.reading import decode_source, is_notebook, text_encoding
 from flake8_adaptivity.sources.source import Source, SourceError
 
 
@@ -33,7 +33,7 @@ class Document:
     def _encoding(self) -> str:
         if is_notebook(self.source.path):
             return json.detect_encoding(self.data)
-        return script_encoding(self.data)
+        return text_encoding(self.source.path, self.data)
 
     @cached_property
     def _text(self) -> str:

@@ -44,8 +44,7 @@ def exported_source(path: str, text: str) -> Source:
                 plainer.joined.name_gaps(1, at + 1, reader.lines[at : at + 1], cell)
             reader = plainer
     joined = reader.joined
-    if "get_ipython" in text:
-        unwrap_calls(joined)
+    unwrap_calls(joined)
     if joined.code == reader.lines:
         return Source(path, text, (), tuple(joined.skipped), tuple(joined.omitted))
     return joined.source()

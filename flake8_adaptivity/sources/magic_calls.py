@@ -20,47 +20,52 @@ _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 def unwrap_calls(joined: Joined) -> None:
     """Replace each call whose magic runs Python with that Python."""
     text = "\n".join(joined.code)
+    if "get_ipython" not in text and "_magic(" not in text:
+        return
     try:
-        nodes = ast.walk(parse_python(text))
+        nodes = list(ast.walk(parse_python(text)))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return  # The analysis meets the same error, and reports it.
-    statements = [each for each in nodes if isinstance(each, ast.Expr | ast.Assign)]
-    for statement in sorted(statements, key=lambda each: each.lineno, reverse=True):
-        if found := _as_typed(statement.value):
-            _unwrap(joined, statement, *found)
+    statements = {each.value: each for each in nodes if isinstance(each, ast.Expr | ast.Assign)}
+    calls = [each for each in nodes if isinstance(each, ast.Call)]
+    for call in sorted(calls, key=lambda each: (each.lineno, each.col_offset), reverse=True):
+        if found := _as_typed(call):
+            _unwrap(joined, statements.get(call), call, *found)
     joined.omitted.sort(key=lambda each: (each[0].cell or 0, each[0].line))
 
 
-def _as_typed(call: ast.expr) -> tuple[str, ast.Constant] | None:
+def _as_typed(call: ast.Call) -> tuple[str, ast.Constant] | None:
     """What the notebook had before the call's last string, and that string."""
     match call:
-        case ast.Call(
-            ast.Attribute(ast.Call(ast.Name("get_ipython")), method),
-            [*others, ast.Constant(str()) as last],
-        ):
+        case ast.Call(ast.Attribute(shell, method), [*others, ast.Constant(str()) as last]):
             match method, others:
                 case "run_cell_magic", [ast.Constant(str(name)), ast.Constant(str(options))]:
                     return f"%%{name} {' '.join(options.split())}\n", last
                 case "run_line_magic", [ast.Constant(str(name))]:
                     return f"%{name} ", last
-                case "magic", []:
+                case "magic", [] if _is_ipython(shell):
                     return "" if str(last.value).startswith("%") else "%", last
-                case "system" | "getoutput", []:
+                case "system" | "getoutput", [] if _is_ipython(shell):
                     return "!", last
     return None
 
 
+def _is_ipython(shell: ast.expr) -> bool:
+    return isinstance(shell, ast.Call) and ast.unparse(shell.func).endswith("get_ipython")
+
+
 def _unwrap(
-    joined: Joined, statement: ast.Expr | ast.Assign, head: str, string: ast.Constant
+    joined: Joined, statement: ast.stmt | None, call: ast.Call, head: str, string: ast.Constant
 ) -> None:
+    """`statement` is None for a call within an expression."""
     code = joined.code
-    (first, start), (last, end) = _extent(code, statement)
+    (first, start), (last, end) = _extent(code, statement or call)
     indentation, origin = code[first][:start], joined.origins[first]
-    call_line, call_start = _extent(code, statement.value)[0]
+    call_line, call_start = _extent(code, call)[0]
     typed, target = head + str(string.value), ""
     cell = read_cell(_LINE_BREAK.split(typed))
     is_alone = not indentation.strip() and code[last][end:].strip()[:1] in ("", "#")
-    if cell.has_code and not (is_alone and call_line == first):
+    if cell.has_code and not (statement and is_alone and call_line == first):
         cell = Cell([], fault=(1, "its call is not laid out as nbconvert writes it"))
     elif cell.has_code and call_start > start and not head.startswith("%%"):
         target = code[first][start:call_start]

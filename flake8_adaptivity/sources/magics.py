@@ -22,6 +22,8 @@ RUNS_PYTHON = {
     "wandb": "",
     "pretty": "",
 }
+# As cell magics, these also run a statement that follows on their own line.
+_WITH_SET_UP = ("%%timeit", "%%prun", "%%debug")
 # The cell magics of Spark's kernels whose body is Python, in a notebook of any language.
 PYTHON_CELLS = ("%%pyspark", "%%local", "%python", "%py")
 # Its body is in the language of the session, which the notebook need not state.
@@ -95,7 +97,8 @@ def _first_statement(lines: list[str]) -> str:
 
 def _header(lines: list[str]) -> list[PythonLine]:
     """A blank for each line up to the last cell magic, or for all if the body is not Python."""
-    blank, start = PythonLine(""), 0
+    blank = PythonLine("")
+    header: list[PythonLine] = []
     for index, line in enumerate(lines):
         if line.strip()[:1] in ("", "#"):
             continue
@@ -107,13 +110,15 @@ def _header(lines: list[str]) -> list[PythonLine]:
         if is_python or name in PYTHON_CELLS:
             if not name.startswith("%%") and arguments.strip():
                 break  # Code follows on the same line.
-            start = index + 1
+            has_code = name in _WITH_SET_UP and _code_start(f"{name[1:]}{arguments} ", 0)
+            header += [blank] * (index - len(header))
+            header.append(PythonLine("", omitted=f"{name} set-up line" if has_code else ""))
         elif name.startswith("%%") or name in PROSE_CELLS or is_language:
             named = PythonLine("", omitted="" if name in PROSE_CELLS else f"{name} cell")
             return [named if at == index else blank for at in range(len(lines))]
         else:
             break
-    return [blank] * start
+    return header
 
 
 def _without_margin(lines: list[str]) -> list[PythonLine]:

@@ -21,8 +21,7 @@ def notebook_source(path: str, data: bytes) -> Source:
     for number, text, language in _code_cells(notebook):
         lines = LINE_BREAK.split(text)
         joined.add(number, 1, lines, read_cell(lines, language))
-    if any("_magic(" in line for line in joined.code):
-        unwrap_calls(joined)
+    unwrap_calls(joined)
     joined.skipped += _of_unknown_type(path, data, _cells(notebook))
     return joined.source()
 

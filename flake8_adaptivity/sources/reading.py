@@ -41,7 +41,7 @@ def decode_source(path: str, data: bytes) -> Source:
         raise SourceError("is saved as UTF-16 or UTF-32, which Python cannot run; save it as UTF-8")
     if b"\0" in data:
         raise SourceError("is a binary file: it holds null bytes")
-    text = _decode(_with_line_feeds(data))
+    text = _decode(path, _with_line_feeds(data))
     if is_quarto(path):
         from flake8_adaptivity.sources.quarto import quarto_source
 
@@ -57,8 +57,10 @@ def is_notebook(path: str) -> bool:
     return path.lower().endswith(NOTEBOOK_SUFFIX)
 
 
-def script_encoding(data: bytes) -> str:
-    """Raises SourceError."""
+def text_encoding(path: str, data: bytes) -> str:
+    """That of a script or a Quarto document. Raises SourceError."""
+    if is_quarto(path):  # A heading such as `# Label encoding: one-hot` is no coding line.
+        return "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else "utf-8"
     try:
         return tokenize.detect_encoding(io.BytesIO(_with_line_feeds(data)).readline)[0]
     except SyntaxError as error:
@@ -74,15 +76,16 @@ def _with_line_feeds(data: bytes) -> bytes:
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _decode(data: bytes) -> str:
-    encoding = script_encoding(data)
+def _decode(path: str, data: bytes) -> str:
+    encoding = text_encoding(path, data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
+        otherwise = "" if is_quarto(path) else " or name its encoding in a coding line"
         raise SourceError(
             f"is not valid {encoding.removesuffix('-sig')} on line {line}; "
-            "save it as UTF-8 or name its encoding in a coding line"
+            f"save it as UTF-8{otherwise}"
         ) from None
     except (LookupError, UnicodeError):
         raise SourceError(f"has a wrong coding line: {encoding} is no text encoding") from None

@@ -42,6 +42,8 @@ SCRIPTS = {
     "nbconvert line": f"if a:\n    get_ipython().run_line_magic('timeit', '-n 1 {SECOND}')\n",
     "nbconvert assigned": f"y = get_ipython().run_line_magic('time', '{SECOND}')\n",
     "nbconvert old": f"get_ipython().magic(u'time {SECOND}')\n",
+    "shell in a name": f"shell = get_ipython()\nshell.run_cell_magic('time', '', '{SECOND}')\n",
+    "shell of a module": f"import IPython\nIPython.get_ipython().magic('time {SECOND}')\n",
     "nbconvert other": f"{CELL_MAGIC}('bash', '', 'query(a)')\n{SECOND}\n",
 }
 QUARTO = f"""\
@@ -67,7 +69,7 @@ query(a)
 ```
 
 ````markdown
-```{{python}}
+```{{{{python}}}}
 query(a)
 ```
 ````
@@ -107,11 +109,16 @@ def test_an_exported_script_is_analysed_in_place(name):
 
 
 def test_flake8_sees_the_code_in_comments_and_strings():
-    texts = {f"{name}.py": HEAD + SCRIPTS[name] for name in ("nbconvert cell", "databricks")}
-    write(texts)
-    done = module("flake8", "-j1", "--select=ADA", "--format=%(path)s:%(row)d:%(col)d", *texts)
-    expected = {"{}:{}:{}".format(name, *place_in(text)) for name, text in texts.items()}
-    assert set(done.stdout.splitlines()) == expected
+    names = "nbconvert cell", "databricks", "colab cell", "jupytext spark"
+    texts = {f"{name}.py": HEAD + SCRIPTS[name] for name in names}
+    texts["respelled.py"] = f"{HEAD}b = 1 if a else(lambda: 0); {SECOND}\n"
+    texts["imports.py"] = f"{HEAD}from newer import same\na = same(a)\n{SECOND}\n"
+    write({**texts, "newer.py": "!ls\ndef same[T](x: T):\n    return x\n"})
+    done = module("flake8", "-j1", "--select=ADA,E9", "--format=%(code)s %(path)s:%(row)d:%(col)d")
+    expected = {"ADA101 ./{}:{}:{}".format(name, *place_in(text)) for name, text in texts.items()}
+    [refused] = set(done.stdout.splitlines()) - expected
+    assert refused.startswith("E999 ./newer.py:1:")
+    assert set(done.stdout.splitlines()) > expected
 
 
 def test_an_export_that_was_pasted_into_a_cell():
@@ -151,9 +158,15 @@ def test_a_mistake_is_still_an_error(text):
 
 
 @pytest.mark.parametrize(
-    "text", [f"{COLAB}# %%time\n# x = (\n", f"\n{CELL_MAGIC}('time', '', '(')"]
+    "text",
+    [
+        f"{COLAB}# %%time\n# x = (\n",
+        f"\n{CELL_MAGIC}('time', '', '(')",
+        f"print(get_ipython().run_line_magic('time', '{SECOND}'))",
+        f"if a: {CELL_MAGIC}('time', '', '{SECOND}')",
+    ],
 )
-def test_hidden_code_that_is_broken_is_named(text):
+def test_hidden_code_that_cannot_be_read_is_named(text):
     write({"a.py": HEAD + text})
     assert [each[:2] for each in places("a.py")] == [("ADA901", len((HEAD + text).splitlines()))]
 
@@ -209,6 +222,45 @@ def test_what_is_omitted_is_named(form):
     assert form not in ("sarif", "github") or "shell line" in done.stdout
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "kinds"),
+    [
+        ("a.ipynb", notebook("%%timeit -n 1 x = f()\ng(x)"), ["%%timeit set-up line"]),
+        ("a.ipynb", notebook("%%timeit -n 1 -r2\ng()", "%%prun -s time\ng()"), []),
+        ("a.py", f"{CELL_MAGIC}('prun', 'f()', 'g()')\n", ["%%prun set-up line"]),
+        (
+            "a.py",
+            "import os\nos.system('ls')\nprint(get_ipython().getoutput('ls'))",
+            ["shell line"],
+        ),
+        ("a.qmd", "```{python}\n#| file: b.py\n```\n{{< embed b.ipynb >}}", ["included file"] * 2),
+        ("a.qmd", "```{python}\n#| echo=TRUE, eval = F\nf()\n```\n", ["unevaluated chunk"]),
+        ("a.qmd", "```{python}\n#| eval: !expr FALSE # slow\nf()\n```\n", ["unevaluated chunk"]),
+    ],
+)
+def test_the_kind_of_what_is_omitted(name, text, kinds):
+    write({name: text})
+    omitted = json.loads(cli("check", "--format=json", name).stdout)["omitted"]
+    assert [each["kind"] for each in omitted] == kinds
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "```python\nnever closed\n\n```{python}",
+        "~~~~~~\n\n```{python}",
+        "- ```python\n  shown\n  ```\n\n```{python}",
+        '```{python}\n#| fig-cap: "With eval: false"',
+        "```{python}\n#| params:\n#|   eval: false",
+        '```{python, fig.cap="a, eval=FALSE", no.eval=FALSE}',
+    ],
+)
+def test_prose_and_captions_do_not_hide_a_chunk(start):
+    text = f"# Label encoding: one-hot\n\n```{{python}}\n{HEAD}```\n\n{start}\n{SECOND}\n```\n"
+    write({"a.qmd": text})
+    assert places("a.qmd") == [("ADA101", *place_in(text))]
+
+
 def test_quarto_is_found_in_a_folder_with_the_files_own_lines():
     write({"report/a.qmd": QUARTO})
     assert places(".") == [("ADA101", *place_in(QUARTO))]
@@ -241,7 +293,7 @@ def test_noqa_and_baselines_hold_in_quarto_and_in_strings():
     ("name", "before", "after"),
     [
         ("a.py", "!pip install a \\\n  b\n", "!ls\n"),
-        ("a.qmd", "A\n```{python}\n#| echo: false\n", "```\nB\n"),
+        ("a.qmd", "# Label encoding: A\n```{python}\n#| echo: false\n", "```\nB\n"),
     ],
 )
 def test_a_fix_is_that_of_the_plain_script(name, before, after):
