@@ -17,8 +17,8 @@ from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import SourceError
 from flake8_adaptivity.sources.surroundings import Answers
 
-_COMPUTED_IMPORT = ("import_module", "__import__", "sys.modules", "pydoc")
-_QUOTED_NAME = re.compile(r"""["'}]([\w.]+)""")
+_COMPUTED_IMPORT = ("import_module", "__import__", "sys.modules", "pydoc", "exec(")
+_QUOTED_NAME = re.compile(r"""["'}]\s*(?:(?:from|import) +)?([\w.]+)""")
 _JSON_NAME = re.compile(r"(?:%s)?([\w.-]*\.json)$")
 # Code that reads a format need not name the file, so any importer of these may be concerned.
 _READERS = {
@@ -107,7 +107,6 @@ class _Imports:
         # The files that compute an import, by their folders and by the words that they quote.
         self._computing: dict[str, list[str]] = defaultdict(list)
         self._by_name: dict[str, list[_Import]] = defaultdict(list)
-        self._by_package: dict[str, set[str]] = defaultdict(set)
         self._added: dict[str, tuple[str, ...]] = {}
         self._roots: dict[str, tuple[str, ...]] = {}
 
@@ -117,14 +116,13 @@ class _Imports:
             quoted = {part for name in _QUOTED_NAME.findall(text) for part in name.split(".")}
             for key in {os.path.dirname(path), *quoted}:
                 self._computing[key].append(path)
-        for level, name in imported_modules(text):
+        for level, name in _with_packages(imported_modules(text)):
             meant = _relative_module(path, level, name) if level else name.replace(".", os.sep)
             self._by_name[os.path.basename(meant)].append(_Import(path, level, name))
-            if not level:
-                self._by_package[name.partition(".")[0]].add(path)
 
     def importing(self, packages: Iterable[str]) -> set[str]:
-        return {path for package in packages for path in self._by_package[package]}
+        imports = (each for package in packages for each in self._by_name.get(package, ()))
+        return {each.importer for each in imports if not each.level and "." not in each.name}
 
     def reaching(self, starts: Iterable[str], *, only_certain: bool) -> set[str]:
         """The starts, and all that import them."""
@@ -176,6 +174,15 @@ class _Imports:
         if folder not in self._roots:
             self._roots[folder] = locating.search_roots(path)
         return self._roots[folder] + locating.added_roots(path, self._added[path])
+
+
+def _with_packages(modules: Iterable[tuple[int, str]]) -> set[tuple[int, str]]:
+    """To import `a.b` is to run `a/__init__.py` too."""
+    return {
+        (level, name.rsplit(".", cut)[0])
+        for level, name in modules
+        for cut in range(name.count(".") + 1)
+    }
 
 
 def _is_standard(name: str) -> bool:

@@ -61,12 +61,20 @@ def test_a_helper_brings_in_whatever_imports_it_and_nothing_else():
     assert reported("direct.py") == ["direct.py"]
 
 
+@pytest.mark.parametrize("package", ["lib", "lib/deep"])
+def test_a_package_brings_in_those_that_import_a_module_inside_it(package):
+    write({"lib/__init__.py": "", "lib/deep/__init__.py": "", "lib/deep/er/core.py": HELPER})
+    write({"a.py": asking("from lib.deep.er.core import ask"), "b.py": ADAPTIVE})
+    assert reported(f"{package}/__init__.py") == ["a.py"]
+
+
 def test_a_module_brings_in_the_scripts_that_pick_from_its_package():
     net = "def fit(model, X, y, check):\n    model.fit(X, y, eval_set=[check])\n"
     picks = {
         "a.py": 'importlib.import_module(f"pkg.nets.{sys.argv[1]}")',
         "b.py": 'importlib.import_module(f"pkg.{sys.argv[1]}.small")',
         "c.py": 'load("pkg.nets." + sys.argv[1])',
+        "d.py": 'exec(f"from pkg.nets import {sys.argv[1]} as net")\nnet',
     }
     start = STOPS_ON_TEST.partition("model.fit")[0]
     imports = "import importlib, sys\nfrom importlib import import_module as load\n"
