@@ -22,6 +22,7 @@ _JUPYTEXT = re.compile(r"(?m)^# ?%%(?![\w%])|^# +jupytext:")
 _PROSE_MARK = re.compile(r"# ?%% .*\[(?:markdown|md|raw)\]")
 _CELL_LANGUAGE = re.compile(r"""# ?[%+].*\blanguage=["'](\w+)""")
 _COMMENTED = re.compile(r"([ \t]*)(# ?)(.*)")
+_COMMENTED_MAGIC = re.compile(r"[ \t]*#\s*%%?(\w+)")
 _ESCAPE = re.compile(r"[ \t]*(?:!(?!=)|%%?[A-Za-z]|\?)")
 # `x = !done` and a stray `%count` are mistakes in a script. These are not.
 _COMMAND = re.compile(
@@ -127,6 +128,10 @@ class _Reader:
     def _from_code(self, line: str) -> PythonLine:
         if not (self._is_ipython and self._scanner.at_statement):
             return PythonLine(line)
+        magic = self._is_colab and _COMMENTED_MAGIC.match(line)
+        if magic and magic[1] in magics.RUNS_PYTHON:
+            # Without Colab's note, it may be the author who turned it off.
+            return PythonLine(line, omitted="commented magic")
         if self._is_export and magics.is_automagic(line + " ") and _is_no_python(line):
             return PythonLine("pass", omitted="shell line")
         is_stray = line.lstrip().startswith(("%", "!")) and not _ESCAPE.match(line)
