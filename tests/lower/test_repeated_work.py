@@ -10,6 +10,7 @@ from flake8_adaptivity.analysis.measuring import Measurer
 from flake8_adaptivity.bounds.counts import UNBOUNDED
 from flake8_adaptivity.facts import uses
 from flake8_adaptivity.lower.calls import instances, outside, scripts
+from flake8_adaptivity.lower.interpreter import Interpreter
 from flake8_adaptivity.models.loader import Model, ModelFile
 from tests.support.examples import tidy
 from tests.support.running import findings
@@ -207,3 +208,42 @@ def test_a_validation_set_is_not_bounded_unless_a_rule_asks(bounded):
     """
     assert codes(stopping) == []
     assert not bounded.called
+
+
+def passes_of_a_nest(depth):
+    """How often the innermost body is lowered, in a nest whose every level has a counter."""
+    levels = "".join(
+        f"{'    ' * at}n{at} = 0\n{'    ' * at}for _ in range(k):\n{'    ' * at}    n{at} += 1\n"
+        for at in range(depth)
+    )
+    asking = f"{'    ' * depth}query(lambda row: row)\n"
+    Path("nest.py").write_text(
+        f"from flake8_adaptivity import query\nk = int(input())\n{levels}{asking}", encoding="utf-8"
+    )
+    with mock.patch.object(Interpreter, "ask", autospec=True, side_effect=Interpreter.ask) as ask:
+        findings("nest.py")
+    return ask.call_count
+
+
+def test_a_nest_of_loops_takes_no_more_passes_than_one_loop():
+    assert passes_of_a_nest(4) == passes_of_a_nest(1)
+
+
+@pytest.mark.parametrize(
+    "outer", ["while True: relay()", "while input(): relay()", "while not relay(): pass"]
+)
+def test_an_inner_loop_settles_though_the_outer_one_sees_nothing_change(outer):
+    relay = """
+        def idle(*data):
+            pass
+
+        def relay():
+            first = second = third = idle
+            for _ in range(9):
+                first(X, y, X_test, y_test)
+                first, second, third = second, third, tune
+
+        X, X_test, y, y_test = train_test_split(*load())
+    """
+    with mock.patch.object(outside, "call_from_outside"):
+        assert codes(TUNING, relay, outer) == ["ADA201"]

@@ -50,7 +50,7 @@ class AllocationScope:
     Their variables are initialised in `start`, so an iteration inherits nothing from the last.
     For an iteration, `since` is how many commands had been written when it began, and
     `passes_over` has the holdouts of which it takes one batch. All those of one program have the
-    same `program`.
+    same `program`. An iteration that `is_trial` does not stand if it `has_unsettled_loop`.
     """
 
     program: object
@@ -59,6 +59,8 @@ class AllocationScope:
     cells: dict[Cell, bool] = field(default_factory=dict)
     made: list[AbstractObject] = field(default_factory=list)
     passes_over: frozenset[Hashable] = frozenset()
+    is_trial: bool = False
+    has_unsettled_loop: bool = False
 
 
 @dataclass(eq=False)

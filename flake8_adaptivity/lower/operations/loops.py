@@ -42,13 +42,19 @@ def loop(
     passes_over: frozenset[Hashable] = frozenset(),
     limit: str = "",
 ) -> Lowered:
-    """`iteration` writes the body, and adds to its argument the tests that let it begin."""
+    """`iteration` writes the body, and adds to its argument the tests that let it begin.
+
+    A loop's first pass seldom stands, so it is a trial in which each inner loop gets one pass. If
+    that leaves one unsettled, the trial's commands are dropped and the body is lowered again.
+    """
     builder, heap, origin = m.builder, m.heap, m.origin
     place, outer = m.context.at((site, "loop")), builder.allocation_scope
     carried: set[Cell] = set()
     heap.begin()
     # Starting from the last result spares the loops of a nest from settling anew on each pass.
+    is_first = True
     if place.head is not None and place.head.prologue is builder.prologue:
+        is_first = False
         for (obj, key), value in place.head.grown.items():
             if key == LIVE and value is not None and not heap.is_live(obj):
                 obj.allocation_scope = m.recursion_scope if obj in place.head.shared else outer
@@ -59,7 +65,7 @@ def loop(
     while True:
         del builder.queries[queries:]
         scope = builder.new_allocation_scope(is_iteration=True)
-        scope.passes_over = passes_over
+        scope.passes_over, scope.is_trial = passes_over, is_first or outer.is_trial
         tests: list[Expr] = []
         doubts = _doubts(m), len(carried)
         heap.begin()
@@ -73,8 +79,13 @@ def loop(
         builder.under(test, place)
         changes = heap.rollback()
         carrying.start(m, changes, carried)
-        if not heap.merge(changes, {}) and doubts == (_doubts(m), len(carried)):
+        has_grown = heap.merge(changes, {}) or doubts != (_doubts(m), len(carried))
+        if not (has_grown or scope.has_unsettled_loop):
             break
+        if outer.is_trial:
+            outer.has_unsettled_loop = True
+            break
+        is_first = False
     grown = heap.rollback()
     heap.apply(grown)
     shared = {obj for obj, key in grown if key == LIVE and obj.allocation_scope is not outer}
