@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from flake8_adaptivity.holdouts.names import is_class_name
 from flake8_adaptivity.leaks import (
+    aligning,
     files,
     gathering,
     indexing,
@@ -17,6 +18,7 @@ from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Move, holdouts_of
 from flake8_adaptivity.leaks.state import Cells, State, source
 from flake8_adaptivity.leaks.values import (
+    GAPS,
     NO_VALUE,
     Learning,
     Nature,
@@ -75,7 +77,7 @@ def call(state: State, event: Event) -> Value | Cells:
     is_followed = event.is_followed or state.has(name, "_runs_callback")
     if is_followed and (known or event.result.items) and not state.has(name, "_extreme"):
         return known
-    values = [state.value(each) for each in event.given]
+    values = _arguments(state, event)
     own = state.cells(event.receiver.operand) if event.receiver else ()
     if state.has(name, "_backpropagates"):
         state.gradient = together(values), event
@@ -83,7 +85,7 @@ def call(state: State, event: Event) -> Value | Cells:
         state.folded = values[1].rows
     if state.has(name, "_fits"):
         training.learn(state, event, own, values[1:2], afresh=True)
-        values = [state.value(each) for each in event.given]
+        values = _arguments(state, event)
     if not (event.is_followed or state.has(name, "_keeps_rows")):
         training.hand_over(state, event, values)
     for inner in event.inner:
@@ -114,6 +116,14 @@ def call(state: State, event: Event) -> Value | Cells:
     return value
 
 
+def _arguments(state: State, event: Event) -> list[Value]:
+    values = [state.value(each) for each in event.given]
+    kinds = values[0].kinds if event.receiver and event.inputs else ()
+    if any(state.has(each, "learns_from_rows") for each in kinds):
+        values[1] = state.examples(event.inputs[0])
+    return values
+
+
 def _with_fields(state: State, event: Event, value: Value) -> Value:
     """A data set of the user's gives out what its constructor has prepared."""
     held = [each for each in map(state.value, event.fields) if each.is_data and each.steps]
@@ -141,7 +151,11 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         return _new(state, event, [])  # Only the names of its columns are known.
     if data.nature is Nature.NOTHING and event.result.items:
         splitting.deal_out(state, event, [], None)
-    if state.has(name, "_reads_data") or data.nature is Nature.NOTHING or _builds(event, data):
+    if (
+        state.has(name, "_reads_data")
+        or data.nature is Nature.NOTHING
+        or _builds(state, event, data)
+    ):
         return _new(state, event, values)
     if data.nature is Nature.OBJECT and data.rows and not data.kinds:
         data = data._replace(nature=Nature.DATA)
@@ -153,9 +167,15 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         return statistic
     if state.has(name, "_pools_rows") and splitting.axis_of(event, _after_data(event)) != -1:
         return splitting.pooled(state, event)
+    if data.is_data and (state.has(name, "_pools_rows") or state.has(name, "_joins_columns")):
+        data = _side_by_side(state, event, data)
+    if event.receiver and data is receiver and data.is_data:
+        _change_columns(state, event, data)
     if (picked := _by_column(state, event, data, others)) is not None:
         return picked
     move = Move.UNKNOWN if _is_unseen(event) else splitting.move_of(state, event, receiver)
+    if move is None and data.grouping is not None and _callback_repeats(state, event):
+        move = Move.REPEAT
     if move is None and not event.result.items and not data.predictions:
         move = Move.UNKNOWN if any(positions.may_pick(data, each) for each in others) else None
     if not event.receiver and (data.is_data or not is_class_name(event.word)):
@@ -173,6 +193,30 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         return _put_in_columns(state, event, data, targets)
     value = _combined(state, event, data, [] if move is Move.SOME else others)
     return indexing.moved(state, value, move, event) if move else value
+
+
+def _side_by_side(state: State, event: Event, data: Value) -> Value:
+    """A column of ones, as for an intercept, says nothing about which rows these are."""
+    parts = [part for each in event.given for part in splitting.parts_of(state, each)]
+    if gathering.is_blank(state, data):
+        filled = (each for each in parts if each.is_data and not gathering.is_blank(state, each))
+        data = data._replace(rows=next(filled, data).rows)
+    steps = {step for part in parts for step in aligning.steps_beside(data, part)}
+    return data.after(steps - steps_in(parts))
+
+
+def _change_columns(state: State, event: Event, table: Value) -> None:
+    """Follow a method that puts new values into its table."""
+    given, names = event.given[1:], None
+    if state.has(event.name, "_inserts_column") and len(given) > 2:
+        names = indexing.names_in(event.keywords.get("column", given[1]))
+        given = [event.keywords.get("value", given[2])]
+    elif not state.has(event.name, "_overwrites"):
+        return
+    for each in given[:1]:
+        steps = aligning.steps_beside(table, state.value(each))
+        cells = state.cells(event.given[0].operand)
+        indexing.write(state, cells, names, indexing.applied(steps, event, fills_in=False))
 
 
 def _fitted_at_once(state: State, event: Event, data: Value) -> Value:
@@ -205,11 +249,15 @@ def _is_unseen(event: Event) -> bool:
     return is_own and not (is_wrapper and len(event.given) <= 2)
 
 
-def _builds(event: Event, data: Value) -> bool:
+def _builds(state: State, event: Event, data: Value) -> bool:
     """Whether it makes an object out of settings and other objects."""
+    # A least or greatest value is a setting to all but the classes that hold data.
+    is_range = not state.has(event.name, "_keeps_rows") and all(
+        step.learning is Learning.EXTREME for step, _ in data.steps
+    )
     is_maker = is_class_name(event.word) or (bool(data.kinds) and not event.receiver)
     return is_maker and (
-        not data.is_data and (bool(data.kinds) or data.nature is not Nature.SUMMARY)
+        not data.is_data and (bool(data.kinds) or data.nature is not Nature.SUMMARY or is_range)
     )
 
 
@@ -296,14 +344,30 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
         value = value._replace(is_table=False)
     if value.is_data and state.has(event.name, "_lists_rows"):
         value = value._replace(is_table=False)
+    if value.is_data and state.has(event.name, "_finds_gaps"):
+        value = value._replace(matched=frozenset([GAPS]))
     return value.after(steps)
+
+
+def _returned(state: State, event: Event) -> list[Value]:
+    returns = [each for each in event.inner if each.action is Action.RETURN]
+    return [cell.value for each in returns for cell in state.results.get(each, ())]
+
+
+def _callback_repeats(state: State, event: Event) -> bool:
+    paths = (path for each in _returned(state, event) for path in each.rows)
+    return any(
+        path[-1].move is Move.REPEAT and path[-1].time >= _start(state, event) for path in paths
+    )
+
+
+def _start(state: State, event: Event) -> int:
+    return min(state.times[each] for each in event.inner if each in state.times)
 
 
 def _from_callbacks(state: State, event: Event) -> set[Step]:
     """What a function that is applied to each row brings in from outside."""
-    times = [state.times[each] for each in event.inner if each in state.times]
-    returns = [each for each in event.inner if each.action is Action.RETURN]
-    used = [cell.value for each in returns for cell in state.results.get(each, ())]
+    steps = steps_in(_returned(state, event))
     # What it is given is a source of its own, unless that is held out.
-    outer = {s for s in steps_in(used) if s.time < min(times) or not holdouts_of(s.rows)}
+    outer = {s for s in steps if s.time < _start(state, event) or not holdouts_of(s.rows)}
     return {step for step in outer if step.learning is not Learning.PREDICTION}

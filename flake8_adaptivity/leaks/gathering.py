@@ -45,12 +45,17 @@ def _are_versions(state: State, first: Value, second: Value) -> bool:
     (one,), (other,) = first.rows, second.rows
     if _known(one) != _known(other):
         return False
-    key = one[0].key
-    if isinstance(key, tuple) and state.is_of_this_turn(key[0]):
-        return True  # Both come from the one file that this turn has read.
+    if _is_read_on_this_turn(state, one):
+        return True
     # Two calls that are given the same row may each load something else for it.
     is_further = one == other or len(one) != len(other)
     return is_further and first.batch is second.batch and state.is_of_this_turn(first.batch)
+
+
+def _is_read_on_this_turn(state: State, path: Path) -> bool:
+    """Such a file is one example, whatever rows it has of its own."""
+    key = path[0].key
+    return isinstance(key, tuple) and state.is_of_this_turn(key[0])
 
 
 def _known(path: Path) -> list[Link]:
@@ -60,6 +65,8 @@ def _known(path: Path) -> list[Link]:
 def filled(state: State, array: Value, stored: Value) -> Value:
     """An array that was made blank has the rows that are put into it."""
     if not stored.is_data or stored.predictions or not array.rows:
+        return array
+    if any(_is_read_on_this_turn(state, each) for each in stored.rows):
         return array
     path = next(iter(array.rows))
     if len(path) == 1 and is_blank(state, array):

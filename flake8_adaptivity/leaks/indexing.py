@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.language.nodes import Var, plain_value, variables
-from flake8_adaptivity.leaks import gathering, positions, rows
+from flake8_adaptivity.leaks import aligning, gathering, positions, rows
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Stretch
 from flake8_adaptivity.leaks.state import Cell, Cells, State, source
@@ -175,7 +175,7 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
     value = value._replace(nature=Nature.DATA) if value.rows else value
     if value.batch is not None and operand.integer is not None:
         return value._replace(columns=frozenset([event]))
-    if picks.is_data and any(path[-1].move is Move.REPEAT for path in picks.rows):
+    if positions.are_repeated(picks, value):
         return moved(state, value, Move.REPEAT, event)
     if positions.are_split(picks) and all(path[-1].move is Move.SIDE for path in picks.rows):
         found = frozenset(
@@ -188,11 +188,12 @@ def _rows(state: State, value: Value, index: Input, event: Event) -> Value:
         blind = Link(Move.SOME, (event, state.time), origin=event.origin, time=0)
         return value._replace(rows=rows.extended(value.rows, blind))
     is_number = not (operand.objects or picks.rows or tags.SLICE in operand.value)
-    is_one = (is_number and not value.is_table) or operand.integer is not None or picks.batch
+    is_counted = not (state.varying or set()).isdisjoint(variables(plain_value(operand.expr)))
+    is_one = (is_number and (is_counted or not value.is_table)) or operand.integer is not None
     slices = state.held_by(operand.expr)
     ends = state.slices.get(slices[0]) if len(slices) == 1 else None
     value = moved(state, value, Move.SOME, event, ends, picks.matched)
-    return value._replace(batch=value.batch or event) if is_one else value
+    return value._replace(batch=value.batch or event) if is_one or picks.batch else value
 
 
 def _ends(state: State, event: Event) -> Stretch | None:
@@ -228,7 +229,7 @@ def stretch(state: State, event: Event) -> Value | Cells:
 
 def turn(state: State, event: Event) -> Value:
     value = state.value(event.inputs[0])
-    if value.has_columns:
+    if value.has_columns and value.batch is None:
         return Value(Nature.NAMES)
     nature = Nature.DATA if value.nature is Nature.OBJECT else value.nature
     value = value._replace(nature=nature, is_part=value.batch is not None)
@@ -248,7 +249,8 @@ def store(state: State, event: Event) -> None:
     table, value = state.value(base), state.value(given)
     by_row, by_column = _axes(state, base, table, index)
     names = names_in(by_column) if by_column else None
-    steps = applied(steps_in([value]), event, fills_in=by_row is not None)
+    steps = steps_in([value]) if by_row else aligning.steps_beside(table, value)
+    steps = applied(steps, event, fills_in=by_row is not None)
     is_sure = by_column is not None and all(leaf.operand.known for leaf in by_column.leaves)
     write(state, state.cells(base.operand), names, steps, is_sure and by_row is None, value)
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 from flake8_adaptivity.holdouts import naming
 from flake8_adaptivity.language.nodes import Origin, Query
 from flake8_adaptivity.leaks import rows
-from flake8_adaptivity.leaks.events import Action
-from flake8_adaptivity.leaks.rows import Link, Move, Overlap, Path
+from flake8_adaptivity.leaks.events import Action, Event
+from flake8_adaptivity.leaks.rows import Link, Move, Overlap, Path, Stretch
 from flake8_adaptivity.leaks.state import Score, State
-from flake8_adaptivity.leaks.values import LABELS, Learning, Step, Value
+from flake8_adaptivity.leaks.values import GAPS, LABELS, Learning, Step, Value
 from flake8_adaptivity.leaks.walking import Walk
 from flake8_adaptivity.lower.entries import Entry
 from flake8_adaptivity.lower.subjects import Holdout, Provenance
@@ -72,14 +73,14 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     ]
     tested = [(path, holdout) for _, path, holdout in scores if holdout.role == "test"]
     # A test set that is split off other data belongs to another study in the same file.
-    sources = {path[0] if any(map(rows.is_drawn, path)) else None for path, _ in tested}
+    studied = {path[0] if any(map(rows.is_drawn, path)) else None for path, _ in tested}
     if any(each.role == "test" and each in asked for each in set(held) - {h for _, h in tested}):
-        sources.add(None)
+        studied.add(None)
     scores.sort(key=lambda each: not each[0].is_compared)
     leaks = [
         leak
         for score, path, holdout in scores
-        if holdout.role == "test" or _is_reported(score, holdout, sources)
+        if holdout.role == "test" or _is_reported(state, score, path, holdout, studied)
         for leak in _leaks(score, path, holdout)
     ]
     for spoilt in (each for leak in leaks for each in leak.spoils):
@@ -87,12 +88,39 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     return leaks
 
 
-def _is_reported(score: Score, validation: Holdout, tested: set[Link | None]) -> bool:
+def _is_reported(
+    state: State, score: Score, path: Path, validation: Holdout, tested: set[Link | None]
+) -> bool:
     """Whether its score is the reported one. `tested` has the sources of the scored test sets."""
-    if validation.provenance not in _SET_ASIDE or None in tested:
+    if None in tested or not _is_set_aside(state, score, path, validation):
         return False
-    is_apart = naming.is_called_test(validation) and tested.isdisjoint(p[0] for p in score.rows)
+    is_apart = naming.is_called_test(validation) and tested.isdisjoint(rows.sources(score.rows))
     return is_apart or not tested
+
+
+def _is_set_aside(state: State, score: Score, path: Path, validation: Holdout) -> bool:
+    """A fold that outlasts its loop serves as a split."""
+    pick = _pick(path, validation)
+    if pick is None or validation.provenance in (Provenance.SPLIT, Provenance.SPLIT_OF_HOLDOUT):
+        return validation.provenance in _SET_ASIDE
+    event = pick.key[0] if isinstance(pick.key, tuple) else None
+    loop = pick.key.loop if isinstance(pick.key, Stretch) else state.loop_of.get(event)
+    if loop in score.prediction.loops:
+        return False
+    if validation.provenance is not Provenance.MODEL:
+        return validation.provenance in _SET_ASIDE
+    # A short loop is written out, so its turns show as one place that scores several picks.
+    here = (p for each in state.scores if each.origin.span is score.origin.span for p in each.rows)
+    is_once = all(_pick(each, validation) in (None, pick) for each in here)
+    is_written = isinstance(event, Event) and event.action is Action.ITEM
+    return is_once and is_written and bool(score.prediction.fits)
+
+
+def _pick(path: Path, holdout: Holdout) -> Link | None:
+    """The index, slice or mask that took the held-out rows."""
+    return next(
+        (a for a, b in pairwise(path) if b.holdout is holdout and a.move is Move.SOME), None
+    )
 
 
 def _unseen_scores(state: State, queries: list[tuple[Query, Value | None]]) -> Iterator[Score]:
@@ -114,12 +142,16 @@ def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
         return is_asked
     if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
         return score.is_compared or holdout in state.looked_at
+    unlabelled = {GAPS}.union(*(fit.columns for fit in score.prediction.fits))
+    if not score.is_compared and any(not unlabelled.isdisjoint(link.matched) for link in path):
+        return False  # These are the rows whose labels are missing.
     is_learnt = any(_overlap(fit, path, surely=True) for fit in score.prediction.fits)
     is_learnt = is_learnt or _is_last_window(path, score.prediction)
     if is_learnt and not (score.is_compared or holdout in state.looked_at):
         return False  # It is a forecast, or a sample of the model's output.
     is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
-    return is_cut_out and len(score.rows) == 1 and any(link.move is Move.SOME for link in path)
+    has_one_source = len(rows.sources(score.rows)) == 1
+    return is_cut_out and has_one_source and any(link.move is Move.SOME for link in path)
 
 
 def _is_last_window(path: Path, prediction: Step) -> bool:

@@ -14,6 +14,12 @@ def are_split(index: Value) -> bool:
     return index.is_data and bool(index.rows) and all(map(_sides, index.rows))
 
 
+def are_repeated(index: Value, data: Value) -> bool:
+    """A mask that is made from the data only shows the copies that are there already."""
+    repeats = {path[-1] for path in index.rows if path[-1].move is Move.REPEAT}
+    return index.is_data and not repeats <= {link for path in data.rows for link in path}
+
+
 def are_rest_of_fold(index: Operand) -> bool:
     held = [tag.holdout for tag in index.tags if tag.holdout]
     return bool(held) and all(h.role == "train" and h.provenance is Provenance.MODEL for h in held)

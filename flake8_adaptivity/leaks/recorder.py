@@ -209,6 +209,9 @@ class Recorder(HoldoutFinder):
         self, m: Interpreter, base: Operand, index: Operand, result: Operand, iterating: bool
     ) -> Operand:
         result = super().on_item(m, base, index, result, iterating)
+        if isinstance(base.obj, Library) and m.frame.model is None and not iterating:
+            # As in `np.c_[a, b]`, a library's object is called with square brackets.
+            return self._simple(m, Action.CALL, base.obj.dotted, [index], result)
         if not _may_be_data(base):
             is_entry = isinstance(base.obj, Container) and not iterating and m.frame.model is None
             if is_entry and _is_numbered(base, index, result):

@@ -85,6 +85,28 @@ def extended(rows: Rows, link: Link) -> Rows:
     return frozenset((*path, link) for path in rows)
 
 
+def merged(rows: Rows, link: Link) -> Rows:
+    """For each source and holdout, the start that all its paths share and then one move."""
+    starts: dict[tuple[Link, Link | None], Path] = {}
+    for path in rows:
+        held = next((each for each in reversed(path) if each.holdout), None)
+        start = starts.setdefault((path[0], held), path)
+        starts[path[0], held] = start[: _shared_length(start, path)]
+    return frozenset(
+        (*start, link) if held is None or held in start else (*start, link, held)
+        for (_, held), start in starts.items()
+    )
+
+
+def _shared_length(first: Path, second: Path) -> int:
+    differing = (at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(differing, min(len(first), len(second)))
+
+
+def sources(rows: Rows) -> set[Link]:
+    return {path[0] for path in rows}
+
+
 def holdout_of(path: Path) -> Holdout | None:
     return next((link.holdout for link in reversed(path) if link.holdout), None)
 
@@ -114,9 +136,7 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
 
     Unless `surely`, what unknown code makes of some data is taken to be rows of that data.
     """
-    shared = 0
-    while shared < min(len(seen), len(held)) and seen[shared] == held[shared]:
-        shared += 1
+    shared = _shared_length(seen, held)
     own, other = seen[shared:], held[shared:]
     # Whatever is made of held-out rows is still held out.
     last = max((at for at, link in enumerate(other) if link.holdout), default=len(other))

@@ -16,6 +16,8 @@ from flake8_adaptivity.lower.subjects import Holdout, Provenance
 from flake8_adaptivity.models.measures import call_named
 
 _SPLITS = (Provenance.SPLIT, Provenance.SPLIT_OF_HOLDOUT)
+# To join two parts and cut them apart doubles the ways to each. docs/assumptions.md states it.
+_MOST_PARTS = 16
 
 
 def axis_of(event: Event, position: int | None = None) -> int | None:
@@ -51,7 +53,7 @@ def move_of(state: State, event: Event, receiver: Value) -> Move | None:
 
 def pooled(state: State, event: Event) -> Value:
     """Rows that are put after rows of their own are there twice."""
-    parts = [part for each in event.given for part in _parts(state, each) if part.rows]
+    parts = [part for each in event.given for part in parts_of(state, each) if part.rows]
     parts = [part for part in parts if part.is_data] or parts
     value = together(parts)._replace(rows=NO_ROWS.union(*(part.rows for part in parts)))
     is_repeated = any(
@@ -63,10 +65,13 @@ def pooled(state: State, event: Event) -> Value:
     is_repeated = is_repeated and all(
         link.move is not Move.REPEAT for p in value.rows for link in p
     )
+    if len(value.rows) > _MOST_PARTS:
+        link = Link(Move.UNKNOWN, (event, state.time), origin=event.origin, time=state.time)
+        return value._replace(rows=rows.merged(value.rows, link))
     return moved(state, value, Move.REPEAT, event) if is_repeated else value
 
 
-def _parts(state: State, given: Input) -> list[Value]:
+def parts_of(state: State, given: Input) -> list[Value]:
     if given.items and all(key != ANY for key, _ in given.items):
         return [state.value(item) for _, item in given.items]
     return [state.value(given)]

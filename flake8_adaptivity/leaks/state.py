@@ -24,7 +24,7 @@ from flake8_adaptivity.leaks.values import (
     steps_in,
     together,
 )
-from flake8_adaptivity.lower.domain.objects import Instance, Opaque
+from flake8_adaptivity.lower.domain.objects import Instance, List, Opaque
 from flake8_adaptivity.lower.domain.operands import Operand
 from flake8_adaptivity.lower.domain.values import ANY
 from flake8_adaptivity.lower.emit.builder import Remarks
@@ -159,6 +159,13 @@ class State:
             if found := [step for step in ranked if step.learning is Learning.RELATION]:
                 value = value._replace(nature=max(value.nature, Nature.SUMMARY)).after(found)
         return self.with_role(value, given.operand) if given.operand.tags else value
+
+    def examples(self, given: Input) -> Value:
+        """What an estimator is given is data, even if it is a list whose items are not known."""
+        value, obj = self.value(given), given.operand.obj
+        if value.rows or not isinstance(obj, List):
+            return value
+        return self.with_role(source(obj, Nature.DATA), given.operand)
 
     def _item(self, is_one_of_many: bool, item: Input) -> Value:
         value = self.value(item)

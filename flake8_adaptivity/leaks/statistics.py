@@ -96,12 +96,15 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
     if is_mapped and (data.grouping is not None or data.has_columns):
         name = handed(state, event.given[1:]) or ""
         learning = Learning.STATISTIC if name else None
-    if learning is None or not data.rows:
+    is_of_a_few = len(event.inputs) > 1 and state.has(event.name, "_compares_arguments")
+    if learning is None or not data.rows or is_of_a_few:
         return None
     position = None if state.has(event.name, "_takes_a_level") else int(event.receiver is None)
     is_by_row = axis_of(event, None if is_mapped else position) == -1
     if is_by_row and is_mapped:
         return None
+    if data.batch is not None:  # Its mean and its deviation are two columns of one example.
+        data = data._replace(columns=frozenset([(learning, name)]))
     if is_by_row or data.is_window or data.batch is not None:
         return data._replace(is_window=False, grouping=None)
     if example := _example_of_parts(state, event):

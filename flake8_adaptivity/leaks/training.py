@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import permutations
+
 from flake8_adaptivity.leaks.events import NOTHING, Action, Event, Input, is_unbound
-from flake8_adaptivity.leaks.rows import holdouts_of
+from flake8_adaptivity.leaks.rows import Move, extended, holdouts_of, sources
 from flake8_adaptivity.leaks.state import Cells, Score, State
 from flake8_adaptivity.leaks.values import (
     LABELS,
@@ -33,7 +35,7 @@ def _arguments(state: State, inputs: list[Input]) -> list[Value]:
         elif isinstance(each.operand.obj, Tuple):
             found += _arguments(state, [item for _, item in each.items])
         else:
-            found.append(state.value(each))
+            found.append(state.examples(each))
     return found
 
 
@@ -144,7 +146,10 @@ def predict(state: State, event: Event) -> Value:
 
 def score(state: State, event: Event) -> None:
     model, given = event.inputs
-    data = next((each for each in _arguments(state, [given]) if each.rows), NO_VALUE)
+    data, *labels = [each for each in _arguments(state, [given]) if each.rows] or [NO_VALUE]
+    roles = [path[-1] for each in labels for path in each.rows if path[-1].move is Move.ROLE]
+    if len(roles) == 1 and not holdouts_of(data.rows):  # Only the labels have a telling name.
+        data = data._replace(rows=extended(data.rows, roles[0]))
     is_fitting = any(cell.value.steps and not cell.value.fits for cell in _cells(state, model))
     if holdouts_of(data.rows) and not is_fitting:
         step = _prediction(state, event, model, data)
@@ -152,12 +157,21 @@ def score(state: State, event: Event) -> None:
 
 
 def hand_over(state: State, event: Event, values: list[Value]) -> None:
-    """A library that is given both sides of a split, with their labels, will train and score."""
+    """A library will score held-out rows that it is given with their labels.
+
+    It must also get the other side to train on, or a model that is trained.
+    """
     data = [each for each in values if each.is_data and not each.predictions]
-    held = [each for each in data if holdouts_of(each.rows)] if len(data) > 3 else []
+    held = [each for each in data if holdouts_of(each.rows)] if len(data) > 1 else []
     if 1 < len(held) < len(data) - 1:
         step = _prediction(state, event, NOTHING, held[0])
         state.scores.append(Score(step, held[0].rows, event.origin, True))
+    elif len(held) > 1 and not event.inner:
+        arguments = list(zip(event.given, values, strict=True))[bool(event.receiver) :]
+        for model in (given for given, value in arguments if value.fits and not value.is_data):
+            step = _prediction(state, event, model, held[0])
+            state.scores.append(Score(step, held[0].rows, event.origin, False))
+            state.looked_at |= holdouts_of(held[1].rows)
 
 
 def confirm(state: State, event: Event, values: list[Value]) -> None:
@@ -174,7 +188,10 @@ def confirm(state: State, event: Event, values: list[Value]) -> None:
 
 
 def measure(state: State, event: Event, values: list[Value]) -> None:
-    """Note a metric whose predictions were made by hand, or in a cell that is gone."""
+    """Note a metric of a forecast, or of predictions made by hand or in a cell that is gone."""
+    for guess, truth in permutations(values[:2], 2):
+        if not guess.rows and not truth.predictions and holdouts_of(truth.rows):
+            state.scores += [Score(p, truth.rows, event.origin, True) for p in guess.predictions]
     if len(values) < 2 or any(each.predictions for each in values):
         return
     held = holdouts_of(values[0].rows | values[1].rows)
@@ -200,7 +217,9 @@ def meet(state: State, event: Event, values: list[Value], result: Value) -> Valu
         for prediction in (each for each in guess.predictions if each.columns != truth.columns):
             compares.add((prediction, frozenset() if guess.is_doubtful else guess.rows))
             if held and not guess.compares:
-                state.scores.append(
-                    Score(prediction, guess.rows, event.origin, True, truth.columns)
-                )
+                score = Score(prediction, guess.rows, event.origin, True, truth.columns)
+                state.scores.append(score)
+                # Where a model's own code has lost track of the rows, their labels still tell.
+                if held == labelled and sources(guess.rows).isdisjoint(sources(truth.rows)):
+                    state.scores.append(score._replace(rows=truth.rows))
     return result._replace(compares=result.compares | compares) if compares else result

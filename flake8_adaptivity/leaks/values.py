@@ -15,6 +15,8 @@ Columns = frozenset[Hashable]
 NO_COLUMNS: Columns = frozenset()
 # The column under which a model keeps the steps that went into its labels.
 LABELS = "<labels>"
+# What a mask has matched if it picks the rows that lack a value.
+GAPS = "<gaps>"
 
 
 class Learning(Enum):
