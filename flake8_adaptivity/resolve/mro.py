@@ -13,10 +13,12 @@ def linearise(cls: Class, bases_of: Callable[[Class], Iterable[Class]]) -> list[
     or that would make a class its own ancestor, is ignored. Where Python would refuse the
     hierarchy, the order is depth first, with each class after all that derive from it.
     """
-    chain = [cls]
-    while len(bases := list(bases_of(chain[-1]))) == 1 and bases[0] not in chain:
-        chain += bases
-    return _order_of(cls, bases_of, {}) if bases else chain
+    chain = {cls: (bases := list(bases_of(cls)))}
+    while len(bases) == 1 and (base := bases[0]) not in chain:
+        chain[base] = bases = list(bases_of(base))
+    if not bases:
+        return list(chain)
+    return _order_of(cls, lambda each: chain[each] if each in chain else bases_of(each), {})
 
 
 def _order_of(
