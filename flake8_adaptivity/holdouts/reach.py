@@ -3,7 +3,7 @@
 from flake8_adaptivity.lower.project import Project
 from flake8_adaptivity.summaries.library import Trait
 from flake8_adaptivity.summaries.modules import Region
-from flake8_adaptivity.summaries.relevance import relevant_regions
+from flake8_adaptivity.summaries.relevance import Search
 
 _RUNTIME = "flake8_adaptivity"
 _QUERY_METHODS = ("query", "query_batch", "score", "record")
@@ -36,15 +36,12 @@ def may_reach_a_query(project: Project, validation_too: bool) -> set[Region]:
         node = project.calls.node(region)
         return node.is_computed or Trait.READS_OPTIONS in node.traits
 
-    regions = relevant_regions(project.calls, project.registrations, project.path, has_holdout)
+    search = Search(project.calls, project.registrations, project.path)
+    own = project.calls.module(project.path)
+    regions = search.reaching(own.nodes, has_holdout)
     if project.relevance.learning:
         # A configuration or a computed name may lead to test data. Libraries are full of both,
         # so they count only in this file, or where the script's top level leads to them.
-        own = project.calls.module(project.path)
         regions |= set(filter(is_open_ended, own.nodes))
-        if not regions:
-            reading = relevant_regions(
-                project.calls, project.registrations, project.path, is_open_ended
-            )
-            regions = reading.intersection(own.statements)
+        regions = regions or search.reaching(own.statements, is_open_ended)
     return regions

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -83,6 +83,7 @@ class Resolver:
         self._offered: dict[str, set[str]] = {}
         self._imports: dict[tuple[str, str, int], Module | External] = {}
         self._modules: dict[str, Module | External] = {}
+        self._providers: dict[tuple[str, str], tuple[Module, ...]] = {}
 
     def unit(self, path: str) -> Unit:
         """Raises SourceError."""
@@ -190,15 +191,18 @@ class Resolver:
 
         One that cannot be read is among them. Raises SourceError if this one cannot.
         """
-        providers = []
+        if (path, name) not in self._providers:
+            self._providers[path, name] = tuple(dict.fromkeys(self._providing(path, name)))
+        return self._providers[path, name]
+
+    def _providing(self, path: str, name: str) -> Iterator[Module]:
         for star in reversed(_file_of(self.unit(path)).skeleton.stars):
             source = self.module(path, star.module, star.level)
             if isinstance(source, Module):
                 found = self._starred(path, star, name)
-                providers += [source] if found.targets else []
+                yield from [source] if found.targets else []
                 if found.certain:
                     break
-        return tuple(dict.fromkeys(providers))
 
     def _follow(self, targets: Targets, names: Sequence[str]) -> Targets:
         for name in names:

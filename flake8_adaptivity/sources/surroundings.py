@@ -5,6 +5,7 @@ result still holds by asking the same questions again.
 """
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -13,7 +14,7 @@ from flake8_adaptivity.sources.configuration import documents, finding, parsers
 from flake8_adaptivity.sources.configuration.combining import Table
 from flake8_adaptivity.sources.glance import added_folders
 from flake8_adaptivity.sources.prefilter import Prefilter, Relevance
-from flake8_adaptivity.sources.reading import read_source
+from flake8_adaptivity.sources.reading import decode_source, read_bytes
 from flake8_adaptivity.sources.source import Source, SourceError
 
 # The name of a way to look, and its arguments.
@@ -25,10 +26,19 @@ def digest(text: str) -> str:
     return sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
+# Keyed by the content, so an edited file is decoded again.
+_decode_module = lru_cache(maxsize=256)(decode_source)
+
+
+def _read_source(path: str) -> Source:
+    """A module is read for each file that imports it. Notebooks are not, and may be huge."""
+    return (_decode_module if path.endswith(".py") else decode_source)(path, read_bytes(path))
+
+
 def _added_roots(path: str) -> tuple[str, ...]:
     """The folders that a script or a notebook puts on `sys.path`."""
     try:
-        return locating.added_roots(path, added_folders(read_source(path).text))
+        return locating.added_roots(path, added_folders(_read_source(path).text))
     except SourceError:
         return ()
 
@@ -145,7 +155,7 @@ class Surroundings:
 
     def _read(self, path: str) -> str:
         try:
-            source = self._sources[path] = read_source(path)
+            source = self._sources[path] = _read_source(path)
         except SourceError as error:
             self._sources[path] = str(error)
             return str(error)

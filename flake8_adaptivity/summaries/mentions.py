@@ -23,7 +23,7 @@ class Import(NamedTuple):
     member: str = ""
 
 
-@dataclass
+@dataclass(eq=False)
 class Mentions:
     """`reads` are dotted names that start outside the code, and `binds` its own variables.
 

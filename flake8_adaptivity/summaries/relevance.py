@@ -1,6 +1,6 @@
 """Which functions of the checked file may reach a holdout. It errs towards yes."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 
 import networkx as nx
 
@@ -11,42 +11,45 @@ from flake8_adaptivity.summaries.registrations import Registrations
 _HOLDOUT = "a holdout"
 
 
-def relevant_regions(
-    calls: CallGraph, registrations: Registrations, path: str, has_holdout: Callable[[Region], bool]
-) -> set[Region]:
-    """The regions of this file from which one that `has_holdout` may be reached.
+class Search:
+    """`path` is the checked file. What one search learns of the project serves the next."""
 
-    Besides calls, that goes by way of the variables that functions share, and of `self`.
-    """
-    search = _Search(calls, registrations, path)
-    own = list(calls.module(path).nodes)
-    graph: nx.DiGraph[Hashable] = nx.DiGraph()
-    graph.add_node(_HOLDOUT)
-    seen: set[Hashable] = set(own)
-    pending: list[Hashable] = list(own)
-    while pending:
-        vertex = pending.pop()
-        # What lies behind a region with a holdout need not be read.
-        is_source = isinstance(vertex, Region) and has_holdout(vertex)
-        successors = [_HOLDOUT] if is_source else list(search.successors(vertex))
-        graph.add_edges_from((vertex, each) for each in successors)
-        pending += [each for each in dict.fromkeys(successors) if each not in seen]
-        seen.update(successors)
-    reaching = nx.ancestors(graph, _HOLDOUT)
-    return {region for region in own if region in reaching}
-
-
-class _Search:
     def __init__(self, calls: CallGraph, registrations: Registrations, path: str) -> None:
         self.calls = calls
         self.checked = calls.module(path)
         self.registrations = registrations
+        self._known: dict[Hashable, Collection[Hashable]] = {}
         self.setters: dict[str, list[Region]] = {}
         for region in self.checked.statements:
             for name in self.checked.mentions(region).stored_attributes:
                 self.setters.setdefault(name, []).append(region)
 
-    def successors(self, vertex: Hashable) -> Iterator[Hashable]:
+    def reaching(
+        self, starts: Collection[Region], has_holdout: Callable[[Region], bool]
+    ) -> set[Region]:
+        """Those of the regions from which one that `has_holdout` may be reached.
+
+        Besides calls, that goes by way of the variables that functions share, and of `self`.
+        """
+        found: dict[Hashable, Collection[Hashable]] = {_HOLDOUT: ()}
+        pending: list[Hashable] = list(starts)
+        while pending:
+            if (vertex := pending.pop()) not in found:
+                # What lies behind a region with a holdout need not be read.
+                is_source = isinstance(vertex, Region) and has_holdout(vertex)
+                found[vertex] = [_HOLDOUT] if is_source else self._successors(vertex)
+                pending += found[vertex]
+        if not any(_HOLDOUT in each for each in found.values()):
+            return set()
+        reaching = nx.ancestors(nx.DiGraph(found), _HOLDOUT)
+        return {region for region in starts if region in reaching}
+
+    def _successors(self, vertex: Hashable) -> Collection[Hashable]:
+        if vertex not in self._known:
+            self._known[vertex] = dict.fromkeys(self._of_vertex(vertex)).keys()
+        return self._known[vertex]
+
+    def _of_vertex(self, vertex: Hashable) -> Iterator[Hashable]:
         if isinstance(vertex, Region):
             yield from self._of_region(vertex)
         elif isinstance(vertex, tuple):
@@ -67,22 +70,24 @@ class _Search:
         for path in sorted(node.modules):
             regions = self.calls.regions_of(path)
             yield from [_HOLDOUT] if regions is None else regions
-        if "__subclasses__" in module.mentions(region).attributes:
+        attributes = module.mentions(region).attributes
+        if "__subclasses__" in attributes:
             for path in self.registrations.mentioning("class"):
                 yield from self.calls.regions_of(path) or ()
         if node.is_unreadable:
             yield _HOLDOUT
-        for name in self.setters.keys() & module.mentions(region).attributes:
+        for name in self.setters.keys() & attributes:
             yield from self.setters[name]
         owner = module.owners.get(region)
         if owner is not None and module.is_class(owner):
             yield owner
         # A decorator may keep what it is given, and a base class stands for those that derive.
-        for each in {module, self.checked}:
-            yield from each.registered.get(module.name(region), ()) if module.name(region) else ()
+        name = module.name(region)
+        for each in {module, self.checked} if name else ():
+            yield from each.registered.get(name, ())
         if module.is_class(region):
-            yield from (r for r in module.users.get(module.name(region), ()) if r.column)
-        yield from self._registered(module, module.name(region))
+            yield from (r for r in module.users.get(name, ()) if r.column)
+        yield from self._registered(module, name)
 
     def _registered(self, module: ModuleSummary, name: str) -> Iterator[Region]:
         if module is not self.checked and name in module.registries:
