@@ -29,12 +29,22 @@ def subjects():
     return sorted(names)
 
 
-def examine(name):
+def report_on(name, *command):
+    done = cli(*command, "--isolated", "-j1", "--format", "json", FIXTURES / name)
+    assert done.returncode in (0, 1), done.stderr
+    return json.loads(done.stdout)
+
+
+def check(name):
+    """The fixture's report, and its record."""
     path = FIXTURES / name
     with counting_steps() as count:
-        done = cli("check", "--isolated", "-j1", "--format", "json", path)
-    assert done.returncode in (0, 1), done.stderr
-    return record_of(json.loads(done.stdout), count.steps, path if path.is_dir() else path.parent)
+        report = report_on(name, "check")
+    return report, record_of(report, count.steps, path if path.is_dir() else path.parent)
+
+
+def examine(name):
+    return check(name)[1]
 
 
 if __name__ == "__main__":
