@@ -81,6 +81,9 @@ def call(state: State, event: Event) -> Value | Cells:
     own = state.cells(event.receiver.operand) if event.receiver else ()
     if state.has(name, "_backpropagates"):
         state.gradient = together(values), event
+    if state.has(name, "_takes_part") and values[1:] and values[1].is_fitted_step:
+        for cell in (each for each in own if each.value.kinds):
+            state.change(cell, cell.value.after(steps_in(values[1:])))
     if state.has(name, "_gives_folds") and len(values) > 1:
         state.folded = values[1].rows
     if state.has(name, "_fits"):
@@ -189,6 +192,8 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         if receiver.is_data and arrays and len(event.result.items) == len(arrays) + 1:
             arrays.insert(0, receiver)
         splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
+    if data.has_columns and (used := _columns_used(state, event)):
+        data = data._replace(steps=frozenset(e for e in data.steps if e[1] in (None, *used)))
     if data.is_data and (targets := _targets(state, event)):
         return _put_in_columns(state, event, data, targets)
     value = _combined(state, event, data, [] if move is Move.SOME else others)
@@ -299,6 +304,20 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     choosers = [each for each in others if not each.is_data]
     value = data._replace(steps=kept, columns=frozenset([event]))
     return value.after(choosing(choosers) | state.deciding)
+
+
+def _columns_used(state: State, event: Event) -> list[str] | None:
+    """The columns that a new table is told to keep, or that a function of each row reads."""
+    if state.has(event.name, "_table") and "columns" in event.keywords:
+        is_copy = event.inputs and is_class_name(event.word)
+        return indexing.names_in(event.keywords["columns"]) if is_copy else None
+    if not state.has(event.name, "_maps_columns") or splitting.axis_of(event) != -1:
+        return None
+    if any(each.action is Action.STORE for each in event.inner):
+        return None  # It changes the row, and gives it back.
+    items = [each for each in event.inner if each.action is Action.ITEM]
+    named = [name for each in items for name in indexing.names_in(each.inputs[1]) or ()]
+    return named + [each.name for each in event.inner if each.action is Action.ATTRIBUTE]
 
 
 def _targets(state: State, event: Event) -> dict[str, Input]:

@@ -252,7 +252,21 @@ def store(state: State, event: Event) -> None:
     steps = steps_in([value]) if by_row else aligning.steps_beside(table, value)
     steps = applied(steps, event, fills_in=by_row is not None)
     is_sure = by_column is not None and all(leaf.operand.known for leaf in by_column.leaves)
+    if by_column and len(names or ()) != 1 and _is_taken_by(value, by_column, names):
+        # Columns that are changed one by one, and put back, do not get each other's steps.
+        steps -= {step for step, column in table.steps if column is not None}
+        is_sure = False
     write(state, state.cells(base.operand), names, steps, is_sure and by_row is None, value)
+
+
+def _is_taken_by(value: Value, index: Input, names: list[str] | None) -> bool:
+    """Whether it was made from the columns that this index picks."""
+    if names:
+        return value.columns == frozenset(names)
+    picks = [e for e in value.columns if isinstance(e, Event) and e.action is Action.ITEM]
+    name = plain_value(index.operand.expr)
+    used = (plain_value(each.inputs[1].operand.expr) for each in picks)
+    return isinstance(name, Var) and any(isinstance(e, Var) and e.name == name.name for e in used)
 
 
 def write(

@@ -172,6 +172,8 @@ class State:
         if not is_one_of_many:
             return value
         value = value._replace(is_window=False)
+        if value.is_part and self.is_of_this_turn(value.batch):
+            return value._replace(is_part=False)  # Its parts, such as its words, are that example.
         if value.batch is not None:
             return value._replace(batch=None)
         # Each of them is one example, and has been measured by itself.

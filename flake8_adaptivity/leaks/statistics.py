@@ -8,7 +8,7 @@ from flake8_adaptivity.leaks.events import Event, Input
 from flake8_adaptivity.leaks.indexing import names_in
 from flake8_adaptivity.leaks.splitting import axis_of
 from flake8_adaptivity.leaks.state import State, source
-from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value, together
+from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value
 from flake8_adaptivity.lower.domain.objects import Function, Library
 from flake8_adaptivity.lower.domain.values import Item
 from flake8_adaptivity.syntax import tree
@@ -82,13 +82,6 @@ def worked_out(expression: Value, table: Value) -> Value:
     return expression._replace(steps=steps)
 
 
-def _example_of_parts(state: State, event: Event) -> Value | None:
-    """A list of one example's parts, such as the vectors of its words, is that example."""
-    parts = [state.value(item) for each in event.given[:1] for _, item in each.items]
-    is_one = all(each.is_data and each.batch and each.is_part for each in parts)
-    return together(parts)._replace(is_part=False) if parts and is_one and state.loops else None
-
-
 def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value | None:
     """The result of a call, if it takes a statistic."""
     name, learning = event.word, _learning(state, event.name)
@@ -107,8 +100,6 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
         data = data._replace(columns=frozenset([(learning, name)]))
     if is_by_row or data.is_window or data.batch is not None:
         return data._replace(is_window=False, grouping=None)
-    if example := _example_of_parts(state, event):
-        return example
     columns = data.columns
     matched = frozenset().union(*(path[-1].matched for path in data.rows))
     if learning is Learning.RELATION or (

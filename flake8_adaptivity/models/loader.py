@@ -86,6 +86,7 @@ Trait = Literal[
     "_joins_columns",
     "_compares_arguments",
     "_finds_gaps",
+    "_takes_part",
     "_makes_blank",
     "_counts_items",
     "_is_metric",

@@ -21,6 +21,23 @@ X_train, X_test = encode(train), encode(test)
     def encode(rows):
         return np.array([np.mean([vectors.wv[w] for w in row], axis=0) for row in rows])
 
+    # an array of them, or zeros for an empty text
+    vectors = Word2Vec(SEEN)  # ADA402
+    def embed(words):
+        found = np.array([vectors.wv[word] for word in words if word in vectors.wv])
+        if len(found) == 0:
+            return np.zeros(100)
+        return found.mean(axis=0)
+    def encode(rows):
+        return np.array([embed(row) for row in rows])
+
+    # a function that is applied to each text
+    vectors = Word2Vec(SEEN)  # ADA402
+    def embed(words):
+        return np.vstack([vectors.wv[word] for word in words]).mean(0)
+    def encode(rows):
+        return np.vstack(rows.apply(embed))
+
     # a sum that starts from zero
     vectors = FastText(sentences=SEEN)  # ADA402
     def embed(words):

@@ -1,5 +1,7 @@
 """Rows are followed where columns are joined, lists are opaque, and a score is indirect."""
 
+import pytest
+
 from tests.support.leaks import COLUMNS, FIT, IMPORTS, SCORE, SPLIT, assert_marked_leaks, cases
 
 
@@ -296,3 +298,49 @@ def test_tables_are_joined_and_cut_apart_many_times():
     again = "both = pd.concat([df, other])\ndf, other = both[:891], both[891:]\n" * 40
     fill = 'df["a"] = df.a.fillna(df.a.mean())  # ADA402\nother = pd.read_csv("other.csv")\n'
     assert_marked_leaks(IMPORTS + fill + again + COLUMNS + SPLIT + FIT + SCORE)
+
+
+@cases("""
+    # each column is encoded in a loop
+    for name in df.select_dtypes("object").columns:
+        df[name] = preprocessing.LabelEncoder().fit_transform(df[name])
+
+    # several columns are converted
+    df[["z", "a"]] = df[["z", "a"]].astype(float)
+
+    # a list of columns is changed
+    some = ["z", "a"]
+    df[some] = np.log1p(df[some])
+
+    # a function of each row reads others
+    df["a"] = df.apply(lambda row: row["a"] + row.b, axis=1)
+""")
+@pytest.mark.parametrize(("used", "mark"), [("a", ""), ("z", "  # ADA402")])
+@pytest.mark.parametrize("pick", ['df[["{}", "b"]]', 'pd.DataFrame(df, columns=["{}", "b"])'])
+def test_a_step_stays_in_its_column(code, used, mark, pick):
+    fill = f'df["z"] = df.z.fillna(df.z.mean()){mark}\n'
+    columns = f"X, y = {pick.format(used)}, df.late\n"
+    assert_marked_leaks(IMPORTS + fill + code + columns + SPLIT + FIT + SCORE)
+
+
+@cases("""
+    # a function of each row reads it
+    df["a"] = df.apply(lambda row: row["z"] * row.b, axis=1)
+
+    # each column gives a new one
+    for name in df.columns:
+        df[name + "_log"] = np.log(df[name])
+
+    # two columns come from two others
+    df[["a", "b"]] = df[["z", "c"]] * 2
+""")
+def test_a_step_moves_to_the_columns_that_are_made_from_its_own(code):
+    fill = 'df["z"] = df.z.fillna(df.z.mean())  # ADA402\n'
+    assert_marked_leaks(IMPORTS + fill + code + 'X, y = df[["a"]], df.late\n' + SPLIT + FIT + SCORE)
+
+
+@pytest.mark.parametrize(("seen", "mark"), [("X_train", ""), ("X", "  # ADA402")])
+def test_an_adapted_layer_is_added_to_a_network(seen, mark):
+    layer = f"layer = keras.layers.Normalization()\nlayer.adapt({seen}){mark}\n"
+    network = "model = keras.Sequential()\nmodel.add(layer)\nmodel.fit(X_train, y_train)\n"
+    assert_marked_leaks(IMPORTS + COLUMNS + SPLIT + layer + network + SCORE)
