@@ -168,3 +168,26 @@ def test_rows_that_are_split_by_group_are_not_split_again_at_random():
     grouped = text.format(splitter="GroupShuffleSplit")
     assert "X_val" in fixed(text.format(splitter="ShuffleSplit"))
     assert fixed(grouped) == grouped
+
+
+@pytest.mark.parametrize(
+    ("scores", "written"),
+    [
+        ("[{} for C in grid]", "    for C in grid:\n        scores.append("),
+        ("[\n{}\nfor C in grid\nif C > 0\n]", "for C in grid:\n        if C > 0:\n"),
+        ("[{} for C, len in zip(grid,\ngrid)]", "for C, each_len in (zip(grid,\n"),
+        ("[{} for C in scores]", None),
+        ("[{} for C in grid  # each\n]", None),
+        ("[{} for row in grid for C in row]", None),
+    ],
+)
+def test_a_comprehension_becomes_a_loop_if_its_winner_has_to_be_scored(scores, written):
+    score = "SVC(C=C).fit(X_train, y_train).score(X_test, y_test)"
+    body = f"{SPLIT}    scores = {scores.format(score)}\n    print(max(scores), len(scores))\n"
+    text = f"{HEAD}def main(grid, scores):\n    {body}main([1, 2], [1, 2])\n"
+    result = fixed(text)
+    if written is None:
+        assert result == text
+    else:
+        assert written in result
+        assert "SVC(C=best_C).fit(X_fit, y_fit).score(X_test, y_test)" in result
