@@ -184,7 +184,11 @@ def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
         fit = origin if fault is Fault.TRAINED else fits[-1].origin if fits else None
         return Leak(fault, how, holdout, name, origin, cause, split, fit, score.origin, spoils)
 
+    # Data that is only called validation data, and is all that a model learns, is for training.
+    is_misnamed = holdout.role != "test" and not any(map(rows.is_drawn, path))
     for fit in fits if score.is_compared else ():
+        if is_misnamed and fit.rows == score.rows:
+            continue
         # To score the batch that has just been learnt from is to report progress.
         batch = fit.batch
         is_in_step = batch and batch is prediction.batch and batch.action is Action.TURN

@@ -344,3 +344,25 @@ def test_an_adapted_layer_is_added_to_a_network(seen, mark):
     layer = f"layer = keras.layers.Normalization()\nlayer.adapt({seen}){mark}\n"
     network = "model = keras.Sequential()\nmodel.add(layer)\nmodel.fit(X_train, y_train)\n"
     assert_marked_leaks(IMPORTS + COLUMNS + SPLIT + layer + network + SCORE)
+
+
+@cases("""
+    # a file
+    X_val = pd.read_csv("tune.csv")
+    y_val = X_val.pop("late")
+    model = LogisticRegression().fit(X_val, y_val)
+
+    # a slice
+    X_val, y_val = df[["a"]][:90], df.late[:90]
+    model = LogisticRegression().fit(X_val, y_val)
+
+    # a slice of what is learnt
+    X_val, y_val = df[["a"]][:90], df.late[:90]
+    model = LogisticRegression().fit(df[["a"]], df.late)  # ADA401
+
+    # a side of a split
+    X_train, X_val, y_train, y_val = train_test_split(df[["a"]], df.late)
+    model = LogisticRegression().fit(X_val, y_val)  # ADA401
+""")
+def test_data_that_is_only_called_validation_data_may_be_for_training(code):
+    assert_marked_leaks(IMPORTS + code + "print(model.score(X_val, y_val))\n")
