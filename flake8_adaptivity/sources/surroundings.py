@@ -5,8 +5,8 @@ result still holds by asking the same questions again.
 """
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from hashlib import sha256
+from types import MethodType
 from typing import Any
 
 from flake8_adaptivity.sources import locating
@@ -14,7 +14,7 @@ from flake8_adaptivity.sources.configuration import documents, finding, parsers
 from flake8_adaptivity.sources.configuration.combining import Table
 from flake8_adaptivity.sources.glance import added_folders
 from flake8_adaptivity.sources.prefilter import Prefilter, Relevance
-from flake8_adaptivity.sources.reading import decode_source, read_bytes
+from flake8_adaptivity.sources.reading import read_source
 from flake8_adaptivity.sources.source import Source, SourceError
 
 # The name of a way to look, and its arguments.
@@ -26,19 +26,10 @@ def digest(text: str) -> str:
     return sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
-# Keyed by the content, so an edited file is decoded again.
-_decode_module = lru_cache(maxsize=256)(decode_source)
-
-
-def _read_source(path: str) -> Source:
-    """A module is read for each file that imports it. Notebooks are not, and may be huge."""
-    return (_decode_module if path.endswith(".py") else decode_source)(path, read_bytes(path))
-
-
 def _added_roots(path: str) -> tuple[str, ...]:
     """The folders that a script or a notebook puts on `sys.path`."""
     try:
-        return locating.added_roots(path, added_folders(_read_source(path).text))
+        return locating.added_roots(path, added_folders(read_source(path).text))
     except SourceError:
         return ()
 
@@ -61,15 +52,11 @@ class Surroundings:
         self._configurations: dict[str, str | SourceError] = {}
         self._roots: dict[str, tuple[str, ...]] = {}
         self._ways: dict[str, Callable[..., Any]] = {
-            "module": self._find_module,
             "relative": locating.find_relative,
             "submodule": locating.submodule,
             "submodules": locating.submodule_names,
-            "text": self._read,
-            "relevance": self._judge,
             "files": finding.find_files,
             "defaults": parsers.project_defaults,
-            "configuration": self._read_configuration,
             **(ways or {}),
         }
         if alone:
@@ -88,7 +75,9 @@ class Surroundings:
 
     def ask(self, *question: Any) -> Any:
         if question not in self.answers:
-            self.answers[question] = self._ways[question[0]](*question[1:])
+            name = question[0]
+            way = self._ways.get(name) or MethodType(_OWN_WAYS[name], self)
+            self.answers[question] = way(*question[1:])
         return self.answers[question]
 
     def module(self, name: str, importer: str, *searching_from: str) -> str | None:
@@ -155,7 +144,7 @@ class Surroundings:
 
     def _read(self, path: str) -> str:
         try:
-            source = self._sources[path] = _read_source(path)
+            source = self._sources[path] = read_source(path)
         except SourceError as error:
             self._sources[path] = str(error)
             return str(error)
@@ -166,3 +155,12 @@ class Surroundings:
             return self._prefilter.relevance_of_helper(self.source(path))
         except SourceError:
             return Relevance(True, True)  # Lowering will meet the same error, and report it.
+
+
+# As bound methods among its ways, these would keep the texts of all helpers until a collection.
+_OWN_WAYS: dict[str, Callable[..., Any]] = {
+    "module": Surroundings._find_module,
+    "text": Surroundings._read,
+    "relevance": Surroundings._judge,
+    "configuration": Surroundings._read_configuration,
+}

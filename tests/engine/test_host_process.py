@@ -97,7 +97,7 @@ def test_the_state_of_lowering_is_freed_without_the_collector():
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
-    assert not left & {"Interpreter", "Builder", "Heap", "Opaque", "CallGraph"}
+    assert not left & {"Interpreter", "Builder", "Heap", "Opaque", "CallGraph", "Surroundings"}
 
 
 @pytest.mark.parametrize("command", ["check", "bounds"])
