@@ -19,7 +19,8 @@ _FIRST_FRAME_SLOTS = 2**17
 
 # The objects that may pile up before a collection: in one file's work, and over many files.
 _YOUNG_OBJECTS = 2_000_000
-_OLD_BLOCKS = 1_000_000
+_BLOCKS_OF_A_SMALL_RUN = 700_000
+_OLD_BLOCKS = 3_000_000
 
 _one_at_a_time = threading.Lock()
 _this_thread = threading.local()
@@ -57,14 +58,18 @@ def _make_old() -> None:
 def _collect() -> None:
     """Little that a file leaves is garbage: most of it, such as parsed trees, serves the run.
 
-    Python would go over all of that each time it grew by a quarter. This waits until it doubles.
+    Python would go over all of that each time it grew by a quarter. In a small run this leaves it
+    alone, in a larger one it goes over what is new, and over everything only once that has doubled.
     """
     global _next_full_collection
     if gc.get_freeze_count():
         return
-    if sys.getallocatedblocks() > _next_full_collection:
+    blocks = sys.getallocatedblocks()
+    if blocks > _next_full_collection:
         gc.collect()
         _next_full_collection = max(_OLD_BLOCKS, 2 * sys.getallocatedblocks())
+    elif blocks > _BLOCKS_OF_A_SMALL_RUN:
+        gc.collect(1)
     _make_old()
 
 
