@@ -6,6 +6,7 @@ from functools import lru_cache
 from flake8_adaptivity.bounds.order import non_negative
 from flake8_adaptivity.bounds.polynomial import INFINITE, Atom, Bound
 
+_UNGROUPED_TERMS = 3
 _FACTORED_TERMS = 12
 _FACTORED_SYMBOLS = 8
 _FACTORED_DEGREE = 8
@@ -27,9 +28,14 @@ def _plainly(value: Bound, texts: dict[Atom, str]) -> str | None:
     if len(value.terms) == 1 and value.denominator > 1:
         whole = _plainly(value * value.denominator, texts)
         return whole and f"{whole}/{value.denominator}"
-    if value.denominator > 1 or sum(map(len, terms)) > len(texts):
+    is_short_sum = len(value.terms) <= _UNGROUPED_TERMS and all(
+        factor > 0 and len(set(monomial)) == len(monomial) for monomial, factor in terms.items()
+    )
+    if value.denominator > 1 or not (is_short_sum or sum(map(len, terms)) == len(texts)):
         return None  # Fractions, powers and shared factors read better as sympy groups them.
-    products = sorted((f < 0, sorted(texts[a] for a in m), abs(int(f))) for m, f in terms.items())
+    products = [(f < 0, sorted(texts[a] for a in m), abs(int(f))) for m, f in terms.items()]
+    # A product comes before those of its first factors: `k*n + k`.
+    products.sort(key=lambda each: (each[0], [*((0, name) for name in each[1]), (1, "")]))
     if value.offset:
         # A positive term leads where there is one: `n - k`, and `4 - k`.
         at = 0 if value.offset > 0 and products[0][0] else len(products)
@@ -60,7 +66,7 @@ def _through_sympy(value: Bound, texts: dict[Atom, str]) -> str:
     small = len(texts) <= _FACTORED_SYMBOLS and max(map(len, value.terms)) <= _FACTORED_DEGREE
     if small and value.denominator > 1 and len(value.terms) <= _FACTORED_TERMS:
         forms = [sympy.factor(expression)]
-    elif small and 3 < len(value.terms) <= 3 * _FACTORED_TERMS:
+    elif small and _UNGROUPED_TERMS < len(value.terms) <= 3 * _FACTORED_TERMS:
         offset = sympy.Integer(int(value.offset))
         forms.append(sympy.factor(expression - offset) + offset)
     return min((str(sympy.sstr(form)) for form in forms), key=len)

@@ -24,8 +24,6 @@ def is_unbounded(bound: Bound) -> bool:
 
 def is_formula(bound: Bound) -> bool:
     """Whether it is too intricate for a message, unlike `2*k + 1`."""
-    if any(atom.kind in ("min", "max") for atom in bound.atoms()):
-        return True  # To show it might take sympy, which is slow to import.
     text = show(bound)
     is_long = len(text) > _LONGEST_BOUND or len(_OPERATOR.findall(text)) > _MOST_OPERATORS
     return is_long or bool(_FUNCTION.search(text))

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from flake8_adaptivity.bounds import printing
 from flake8_adaptivity.bounds.parsing import BoundSyntaxError, grew, is_unknown, parse
 from flake8_adaptivity.bounds.printing import show
 from tests.bounds.random_bounds import POINTS, random_bounds, values
@@ -93,6 +94,13 @@ def test_growth():
 
 def test_unknown_symbols():
     assert is_unknown("loop_12") and is_unknown("answer_max") and not is_unknown("loop_count")
+
+
+@pytest.mark.parametrize("text", ["k*n + k", "k*m + k*n + 1", "2*k*m*n + k*n + m", "k*n + n - 2"])
+def test_a_short_sum_with_shared_factors_reads_as_sympy_writes_it(text):
+    value = parse(text)
+    texts = {atom: atom.key for atom in value.atoms()}
+    assert printing._plainly(value, texts) == printing._through_sympy(value, texts) == text
 
 
 def test_a_common_bound_is_printed_without_sympy():
