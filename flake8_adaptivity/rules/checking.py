@@ -13,6 +13,7 @@ from flake8_adaptivity.facts.uses import Facts, FileFacts, Use, is_unit_test
 from flake8_adaptivity.holdouts.reach import may_reach_a_query
 from flake8_adaptivity.language.nodes import Gap, Query
 from flake8_adaptivity.language.printer import show_program
+from flake8_adaptivity.leaks import unfolding
 from flake8_adaptivity.leaks.judging import leaks_in
 from flake8_adaptivity.leaks.recorder import Recorder
 from flake8_adaptivity.lower.emit.builder import Remarks
@@ -55,7 +56,11 @@ def check_file(
         held |= {(each.origin and each.origin.span, each.role) for each in own}
         is_judged = not entry.is_called and not is_unit_test(project.path, entry.name)
         if is_judged and not project.run.takes_the_worst:
-            file.leaks += [(entry.name, leak) for leak in leaks_in(entry, project.models)]
+            if unfolding.is_too_large(entry):
+                place = file.places.locate(entry.span._replace(end=None))
+                findings.append(incomplete_analysis.unsearched(place, entry.name))
+            else:
+                file.leaks += [(entry.name, leak) for leak in leaks_in(entry, project.models)]
         entry.remarks = Remarks({}, {}, [])  # They take as much memory as the program.
         try:
             facts = _facts(entry, project, detail)

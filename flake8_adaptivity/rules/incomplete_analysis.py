@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from flake8_adaptivity.facts.places import origin_of
 from flake8_adaptivity.facts.uses import Facts, FileFacts
 from flake8_adaptivity.language.nodes import Gap, While
+from flake8_adaptivity.leaks.unfolding import MOST_CALLS
 from flake8_adaptivity.results import Finding, Location
 
 # By whether something could not be read at all.
@@ -12,8 +13,17 @@ _REMEDIES = {True: "mend that", False: "pass values between queries in plain var
 
 
 def refusal(place: Location, reason: str, function: str) -> Finding:
+    return _left_out(place, f"was not analysed, because {reason}", function)
+
+
+def unsearched(place: Location, function: str) -> Finding:
+    reason = f"it makes more than {MOST_CALLS:,} calls of large functions"
+    return _left_out(place, f"was not searched for leaks, because {reason}", function)
+
+
+def _left_out(place: Location, how: str, function: str) -> Finding:
     what = "this file's top level" if function == "<module>" else f"{function}()"
-    problem = f"{what} was not analysed, because {reason}"
+    problem = f"{what} {how}"
     return Finding("ADA901", place, problem, "simplify or split it, or check it by hand", function)
 
 

@@ -12,6 +12,7 @@ import yaml
 from flake8_adaptivity.analysis.measuring import ATTEMPT_STEPS, STEPS_PER_COMMAND
 from flake8_adaptivity.bounds.parsing import LONGEST_TEXT
 from flake8_adaptivity.filtering import baseline
+from flake8_adaptivity.leaks.unfolding import MOST_CALLS
 from flake8_adaptivity.ledger import entries
 from flake8_adaptivity.lower.calls.inlining import DEEPEST_CALLS
 from flake8_adaptivity.lower.entries import FILE_STEPS
@@ -102,7 +103,7 @@ def test_the_index_lists_every_page_and_each_rules_summary():
 def test_the_stated_limits_are_the_real_ones():
     table = text_of("docs/assumptions.md").partition("## Limits")[2]
     stated = [int(each.replace(",", "")) for each in re.findall(r"\| ([\d,]+) \|\n", table)]
-    steps = [LOWERING_STEPS, FILE_STEPS, ATTEMPT_STEPS, STEPS_PER_COMMAND]
+    steps = [LOWERING_STEPS, FILE_STEPS, ATTEMPT_STEPS, STEPS_PER_COMMAND, MOST_CALLS]
     files = [documents.LARGEST_FILE, documents.MOST_VALUES, documents.DEEPEST_NESTING]
     assert stated == [MOST_LINES, DEEPEST_NESTING, DEEPEST_CALLS, *steps, *files, LONGEST_TEXT]
 
