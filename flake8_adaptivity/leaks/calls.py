@@ -9,6 +9,9 @@ from flake8_adaptivity.leaks import (
     gathering,
     indexing,
     positions,
+    reloading,
+    selecting,
+    sieves,
     splitting,
     statistics,
     training,
@@ -54,6 +57,8 @@ def operator(state: State, event: Event) -> Value:
         if name not in ("&", "|"):
             is_match = name == "==" and any(each.nature is Nature.NOTHING for each in values)
             value = value._replace(matched=value.columns if is_match else frozenset())
+    if value.nature is Nature.NAMES:
+        value = value._replace(sieve=selecting.after_operator(event, values, value))
     predicted = _prediction_in(state, event)
     return predicted or training.meet(state, event, values, value)
 
@@ -79,6 +84,7 @@ def call(state: State, event: Event) -> Value | Cells:
         return known
     values = _arguments(state, event)
     own = state.cells(event.receiver.operand) if event.receiver else ()
+    reloading.see_call(state, event, values)
     if state.has(name, "_backpropagates"):
         state.gradient = together(values), event
     if state.has(name, "_takes_part") and values[1:] and values[1].is_fitted_step:
@@ -109,6 +115,10 @@ def call(state: State, event: Event) -> Value | Cells:
     met = [state.value(leaf) for leaf in event.given[0].leaves] if is_table else values
     value = _with_fields(state, event, _result(state, event, values))
     value = training.meet(state, event, met, value)
+    if value.nature is Nature.NAMES:
+        value = value._replace(sieve=selecting.after_call(state, event, values))
+        for cell in own if state.has(name, "_changes_list") else ():
+            state.change(cell, cell.value._replace(sieve=value.sieve))
     if event.flag("inplace"):
         for cell in own:
             added = steps_in([value]) - steps_in([cell.value])
@@ -187,16 +197,25 @@ def _result(state: State, event: Event, values: list[Value]) -> Value:
         if not fitted.is_data and data.is_data:
             return fitted
         data = fitted
-    if event.result.items:
+    if event.word == "items" and data.nature is Nature.SUMMARY:
+        statistics.pair_up(state, event, data)
+    elif event.result.items:
         arrays = [each for each in values[bool(event.receiver) :][: len(event.inputs)] if each.rows]
         if receiver.is_data and arrays and len(event.result.items) == len(arrays) + 1:
             arrays.insert(0, receiver)
         splitting.deal_out(state, event, arrays or [each for each in values[:1] if each.rows], move)
+    if data.is_data and state.has(name, "_takes_formula"):
+        data = selecting.in_formula(event, data)
+    if data.is_data and state.has(name, "_renames_columns"):
+        data = selecting.renamed(event, data)
     if data.has_columns and (used := _columns_used(state, event)):
         data = data._replace(steps=frozenset(e for e in data.steps if e[1] in (None, *used)))
     if data.is_data and (targets := _targets(state, event)):
         return _put_in_columns(state, event, data, targets)
     value = _combined(state, event, data, [] if move is Move.SOME else others)
+    is_passed = data is not receiver and not state.has(name, "_keeps_rows")
+    if value.batch and (move is Move.UNKNOWN or is_passed):
+        value = value._replace(calls=(*value.calls, event))
     return indexing.moved(state, value, move, event) if move else value
 
 
@@ -277,6 +296,7 @@ def _new(state: State, event: Event, values: list[Value]) -> Value:
         state.has(each, "_reads_data") or state.has(each, "_data_set") for each in made
     ):
         value = source((event, state.time), Nature.DATA)
+        reloading.note(state, event, value)
         return value._replace(is_table=is_table, batch=parts.batch)
     is_part = is_class_name(event.word) and not is_table and not state.has(name, "_holds_steps")
     value = source((event, state.time), Nature.OBJECT)._replace(is_table=is_table)
@@ -303,6 +323,8 @@ def _by_column(state: State, event: Event, data: Value, others: list[Value]) -> 
     kept = frozenset(each for each in data.steps if each[1] not in (names or ()))
     choosers = [each for each in others if not each.is_data]
     value = data._replace(steps=kept, columns=frozenset([event]))
+    if given and (sieve := state.value(given).sieve):
+        value = value.sifted(sieves.opposite(sieves.all_of(sieve, state.sieve)))
     return value.after(choosing(choosers) | state.deciding)
 
 
@@ -354,7 +376,10 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
     steps |= indexing.applied(_from_callbacks(state, event), event, fills_in=True)
     value = together([data, *(each for each in used if each.is_data)])
     if data.is_data:
-        steps = indexing.applied(steps, event, fills_in or state.has(event.name, "_looks_up"))
+        # What an estimator was trained on is in the data already.
+        taught = steps_in(each for each in used if each.kinds)
+        puts_in = fills_in or state.has(event.name, "_looks_up")
+        steps = taught & steps | indexing.applied(steps - taught, event, puts_in)
         value = value._replace(kinds=frozenset(), fits=frozenset(), grouping=None)
     objects = event.result.operand.objects
     if any(state.has(obj.dotted, "_table") for obj in objects) or state.has(event.name, "_table"):

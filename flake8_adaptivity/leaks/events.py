@@ -30,6 +30,7 @@ class Action(Enum):
     UPDATE = auto()  # a dict, and the data that it has just been given
     LOOK_UP = auto()  # a dict, a key that may be data, and the number that is found
     ADD = auto()  # a list from before the loop, and the item that it has just got
+    REMOVE = auto()  # a list, and the text that it has just lost
     FIT = auto()  # the model, and the data that it starts afresh with
     LEARN = auto()  # the model, and more data
     PREDICT = auto()  # the model and the data
@@ -79,6 +80,8 @@ class Event:
     keywords: dict[str, Input] = field(default_factory=dict)
     inner: list[Event] = field(default_factory=list)
     is_followed: bool = False
+    # Whether it is also given `*` or `**` of something unknown.
+    has_more_arguments: bool = False
     # The attributes of the object that it has made, if the class is the user's.
     fields: list[Input] = field(default_factory=list)
     # The holdouts that a library asked in it.

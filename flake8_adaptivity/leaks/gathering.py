@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import cast
+from collections.abc import Hashable
 
 from flake8_adaptivity.language.nodes import Var, plain_value
 from flake8_adaptivity.leaks import rows
@@ -10,7 +10,6 @@ from flake8_adaptivity.leaks.events import Event
 from flake8_adaptivity.leaks.rows import Link, Move, Path
 from flake8_adaptivity.leaks.state import Cell, State
 from flake8_adaptivity.leaks.values import Value
-from flake8_adaptivity.lower.subjects import Holdout
 
 
 def add(state: State, event: Event) -> None:
@@ -47,9 +46,23 @@ def _are_versions(state: State, first: Value, second: Value) -> bool:
         return False
     if _is_read_on_this_turn(state, one):
         return True
-    # Two calls that are given the same row may each load something else for it.
-    is_further = one == other or len(one) != len(other)
+    is_further = _is_further(*sorted([first.calls, second.calls], key=len))
     return is_further and first.batch is second.batch and state.is_of_this_turn(first.batch)
+
+
+def _is_further(fewer: tuple[Event, ...], more: tuple[Event, ...]) -> bool:
+    """Whether one item is made as the other is, but for some more calls.
+
+    Two calls that are given the same row may each load or draw something else for it.
+    """
+    if len(fewer) == len(more):
+        return fewer == more
+    rest = map(_spelling, more)
+    return all(_spelling(each) in rest for each in fewer)
+
+
+def _spelling(call: Event) -> Hashable:
+    return call.name, tuple(each.operand.known for each in call.given)
 
 
 def _is_read_on_this_turn(state: State, path: Path) -> bool:
@@ -80,12 +93,6 @@ def filled(state: State, array: Value, stored: Value) -> Value:
 
 def is_blank(state: State, array: Value) -> bool:
     """It may count as held out already, for the rows that are going to be added to it."""
-    keys = [_before_role(path)[-1].key for path in array.rows]
+    keys = [rows.before_role(path)[-1].key for path in array.rows]
     makers = [key[0] for key in keys if isinstance(key, tuple) and isinstance(key[0], Event)]
     return len(keys) == len(makers) == 1 and state.has(makers[0].name, "_makes_blank")
-
-
-def _before_role(path: Path) -> Path:
-    key = path[0].key
-    is_renamed = len(path) == 1 and path[0].move is Move.ROLE and isinstance(key, tuple)
-    return cast(tuple[Holdout, Path], key)[1] if is_renamed else path

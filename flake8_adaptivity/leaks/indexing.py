@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from flake8_adaptivity.holdouts import tags
 from flake8_adaptivity.language.nodes import Var, plain_value, variables
-from flake8_adaptivity.leaks import aligning, gathering, positions, rows
+from flake8_adaptivity.leaks import aligning, gathering, positions, reloading, rows, sieves
 from flake8_adaptivity.leaks.events import Action, Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Stretch
 from flake8_adaptivity.leaks.state import Cell, Cells, State, source
@@ -40,6 +40,8 @@ def moved(
 ) -> Value:
     key, is_by_row = ends or (event, state.time), move is Move.UNKNOWN and value.batch is not None
     link = Link(move, key, 0, None, event.origin, state.time, matched, is_by_row)
+    if move is Move.SOME and value.is_table and state.has(event.name, "_draws_rows"):
+        link = replace(link, is_sample="weights" not in event.keywords)
     return value._replace(rows=rows.extended(value.rows, link))
 
 
@@ -65,8 +67,12 @@ def _of_columns(step: Step, names: list[str]) -> Step:
     return replace(step, columns=step.columns.union(names)) if is_relation else step
 
 
-def _unnamed_columns(value: Value, index: Value, event: Event) -> Value:
+def _unnamed_columns(value: Value, given: Input, index: Value, event: Event) -> Value:
     """A choice of columns passes on what it was made by. Predictions stay under their names."""
+    if index.nature is Nature.NAMES and index.sieve:
+        atoms = (atom for leaf in given.leaves for atom in leaf.operand.value)
+        added = {atom.value for atom in atoms if isinstance(atom, Known)}
+        value = value.sifted(sieves.any_of(index.sieve, added.__contains__))
     kept = (e for e in value.steps if e[1] is None or e[0].learning is not Learning.PREDICTION)
     value = value._replace(columns=frozenset([event]), steps=frozenset(kept))
     return value if index.is_data else value.after(choosing([index]))
@@ -90,7 +96,8 @@ def attribute(state: State, event: Event) -> Value | Cells:
         return value
     if state.has(name, "_names_columns"):
         chosen = {step for step, _ in value.steps if step.learning is Learning.SUPERVISED}
-        return Value(Nature.NAMES).after(chosen)
+        sieve = None if state.has(name, "_describes_columns") else sieves.untested
+        return Value(Nature.NAMES, sieve=sieve).after(chosen)
     if state.has(name, "_names_rows"):
         return value._replace(steps=frozenset(), columns=frozenset([event]), is_table=False)
     if state.has(name, "_same_data"):
@@ -144,12 +151,17 @@ def item(state: State, event: Event) -> Value | Cells:
             return picks.after(steps_in([value]))
         texts = [name for leaf in index.leaves for name in names_in(leaf) or ()]
         value = columns(value, texts) if texts and value.nature is Nature.SUMMARY else value
+        if value.nature is Nature.NAMES and value.sieve:
+            value = value._replace(sieve=sieves.all_of(value.sieve, picks.sieve or sieves.unknown))
         return value if picks.is_data else value.after(steps_in([picks]))
     by_row, by_column = _axes(state, base, value, index)
     names = names_in(by_column) if by_column else None
     if by_column:
         chooser = state.value(by_column)
-        value = columns(value, names) if names else _unnamed_columns(value, chooser, event)
+        if names:
+            value = columns(value, names).after(choosing([chooser]))
+        else:
+            value = _unnamed_columns(value, by_column, chooser, event)
     if by_row is None:
         return _view(state, base, value, names[0] if names and len(names) == 1 else None)
     return _rows(state, value, by_row, event)
@@ -230,7 +242,7 @@ def stretch(state: State, event: Event) -> Value | Cells:
 def turn(state: State, event: Event) -> Value:
     value = state.value(event.inputs[0])
     if value.has_columns and value.batch is None:
-        return Value(Nature.NAMES)
+        return Value(Nature.NAMES, batch=event, sieve=sieves.untested)
     nature = Nature.DATA if value.nature is Nature.OBJECT else value.nature
     value = value._replace(nature=nature, is_part=value.batch is not None)
     return value._replace(batch=value.batch or event, is_table=False)
@@ -247,6 +259,7 @@ def component(state: State, event: Event) -> Value:
 def store(state: State, event: Event) -> None:
     base, index, given = event.inputs
     table, value = state.value(base), state.value(given)
+    reloading.see_store(state, table, index)
     by_row, by_column = _axes(state, base, table, index)
     names = names_in(by_column) if by_column else None
     steps = steps_in([value]) if by_row else aligning.steps_beside(table, value)

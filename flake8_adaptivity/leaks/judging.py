@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flake8_adaptivity.holdouts import naming
 from flake8_adaptivity.language.nodes import Origin, Query
-from flake8_adaptivity.leaks import rows
+from flake8_adaptivity.leaks import reloading, rows
 from flake8_adaptivity.leaks.events import Action, Event
 from flake8_adaptivity.leaks.rows import Link, Move, Overlap, Path, Stretch
 from flake8_adaptivity.leaks.state import Score, State
@@ -81,7 +81,7 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
         leak
         for score, path, holdout in scores
         if holdout.role == "test" or _is_reported(state, score, path, holdout, studied)
-        for leak in _leaks(score, path, holdout)
+        for leak in _leaks(score, path, holdout, _reloads(state, score, path, holdout, tested))
     ]
     for spoilt in (each for leak in leaks for each in leak.spoils):
         spoilt.is_leaked = True
@@ -172,7 +172,18 @@ def _is_from_the_end(position: object) -> bool:
     return isinstance(position, int) and position < 0
 
 
-def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
+def _reloads(
+    state: State, score: Score, held: Path, holdout: Holdout, tested: list[tuple[Path, Holdout]]
+) -> list[Step]:
+    """The fits on another load of the test set. Beside a true one, it gives a training score."""
+    is_test = holdout.role == "test" or naming.is_called_test(holdout)
+    if not is_test or any(other is not holdout for _, other in tested):
+        return []
+    fits = score.prediction.fits
+    return [f for f in fits if any(reloading.are_same(state, seen, held) for seen in f.rows)]
+
+
+def _leaks(score: Score, path: Path, holdout: Holdout, reloads: list[Step]) -> Iterator[Leak]:
     prediction = score.prediction
     fits = sorted(prediction.fits, key=lambda step: step.time)
     labels = score.labels.union(*(each.columns for each in fits))
@@ -192,9 +203,8 @@ def _leaks(score: Score, path: Path, holdout: Holdout) -> Iterator[Leak]:
         # To score the batch that has just been learnt from is to report progress.
         batch = fit.batch
         is_in_step = batch and batch is prediction.batch and batch.action is Action.TURN
-        if not (is_in_step or fit.origin.span == score.origin.span) and (
-            how := _shared(fit, score, path, surely=True)
-        ):
+        how = Overlap.OTHER_LOAD if fit in reloads else _shared(fit, score, path, surely=True)
+        if how and not (is_in_step or fit.origin.span == score.origin.span):
             yield leak(Fault.TRAINED, how, fit.name, fit.origin, fit.origin)
     if (repeat := rows.repetition(path)) and repeat.origin:
         yield leak(Fault.REPEATED, Overlap.BEFORE_THE_SPLIT, "", repeat.origin, repeat.origin)

@@ -157,7 +157,8 @@ class Recorder(HoldoutFinder):
         event.keywords = {key: _input(m, value) for key, value in call.given.keywords.items()}
         if not (unbound or isinstance(head.obj, (Library, Module, Function, Class, Method))):
             event.receiver = Input(head)
-        event.result = _input(m, result, 1)
+        event.result = _input(m, result, 2)
+        event.has_more_arguments = bool(call.given.rest or call.given.more)
         event.is_followed = is_own or name.startswith("builtins.")
         if isinstance(head.obj, Class) and isinstance(made := result.obj, Instance):
             held = (_content(m, made, *each) for each in m.heap.cells.get(made, {}).items())
@@ -171,6 +172,8 @@ class Recorder(HoldoutFinder):
         self, m: Interpreter, call: WrittenCall, result: Operand
     ) -> Operand:
         head, given = call.head, call.given.get(0)
+        if call.name in ("remove", "discard") and given.text is not None:
+            self._simple(m, Action.REMOVE, "", [head, given], NOTHING.operand)
         if not _may_be_data(given):
             return result
         if call.name == "append" and _outlives_loops(m, head):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import cast
 
 from flake8_adaptivity.language.nodes import Origin
 from flake8_adaptivity.lower.subjects import Holdout, Provenance
@@ -53,7 +54,8 @@ def _is_at_most(first: Hashable, second: Hashable) -> bool:
 class Link:
     """One move on the way. Equal links give the same rows of the same data.
 
-    A mask has `matched` some columns with one value. A move `is_by_row` if it was made on each.
+    A mask has `matched` some columns with one value. A move `is_by_row` if it was made on each,
+    and `is_sample` if it draws rows at random.
     """
 
     move: Move
@@ -64,6 +66,7 @@ class Link:
     time: int = field(default=0, compare=False)
     matched: frozenset[Hashable] = field(default=frozenset(), compare=False)
     is_by_row: bool = field(default=False, compare=False)
+    is_sample: bool = field(default=False, compare=False)
 
 
 Path = tuple[Link, ...]
@@ -79,6 +82,8 @@ class Overlap(Enum):
     BEFORE_THE_SPLIT = auto()
     HELD_OUT = auto()
     OTHER_SPLIT = auto()
+    OTHER_SAMPLE = auto()
+    OTHER_LOAD = auto()
 
 
 def extended(rows: Rows, link: Link) -> Rows:
@@ -105,6 +110,13 @@ def _shared_length(first: Path, second: Path) -> int:
 
 def sources(rows: Rows) -> set[Link]:
     return {path[0] for path in rows}
+
+
+def before_role(path: Path) -> Path:
+    """The way to rows that were taken for a source of their own once they were held out."""
+    key = path[0].key
+    is_renamed = len(path) == 1 and path[0].move is Move.ROLE and isinstance(key, tuple)
+    return cast(tuple[Holdout, Path], key)[1] if is_renamed else path
 
 
 def holdout_of(path: Path) -> Holdout | None:
@@ -151,6 +163,8 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
         return Overlap.HELD_OUT
     if own[0].move is other[0].move is Move.SIDE:
         return Overlap.OTHER_SPLIT if _sides_overlap(own[0], other[0]) else None
+    if _is_whole_sample(own) and _is_whole_sample(other):
+        return Overlap.OTHER_SAMPLE
     first, second = own[0].key, other[0].key
     if isinstance(first, Stretch) and isinstance(second, Stretch):
         # Slices that only share an edge may be windows, which need the rows before them.
@@ -168,6 +182,12 @@ def overlap(seen: Path, time: int, held: Path, surely: bool) -> Overlap | None:
     picked = own[0].time if own[0].move is Move.SOME else time
     is_blind = picked < drawn.time or isinstance(first, Stretch)
     return Overlap.BEFORE_THE_SPLIT if is_blind else None
+
+
+def _is_whole_sample(moves: Path) -> bool:
+    """A later slice or mask may be what keeps two samples apart."""
+    is_kept = (link.is_sample or link.is_by_row or link.move is Move.ROLE for link in moves)
+    return moves[0].is_sample and all(is_kept)
 
 
 def _sides_overlap(seen: Link, held: Link) -> bool:

@@ -11,6 +11,7 @@ from flake8_adaptivity.language.nodes import Expr, Op, Origin, Var
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows, Stretch
+from flake8_adaptivity.leaks.sieves import Sieve, untested
 from flake8_adaptivity.leaks.values import (
     NO_COLUMNS,
     NO_VALUE,
@@ -87,6 +88,11 @@ class State:
         self.conditions: list[Link] = []
         # The steps that the tests of those ways rest on, if they may have seen labels.
         self.deciding: frozenset[Step] = frozenset()
+        # The names of columns that take those ways, within the innermost loop.
+        self.sieve: Sieve = untested
+        # What each source was loaded from, and when files may last have been replaced.
+        self.loads: dict[Link, Hashable] = {}
+        self.files_changed = 0
         # What each list has been given in a loop, and on which ways.
         self.added: dict[Hashable, list[tuple[tuple[Link, ...], Value]]] = {}
         # The ends of each slice that is one of several indices.

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from flake8_adaptivity.language.nodes import Var, plain_value
 from flake8_adaptivity.leaks.events import Event, Input
-from flake8_adaptivity.leaks.indexing import names_in
+from flake8_adaptivity.leaks.indexing import moved, names_in
+from flake8_adaptivity.leaks.rows import Move
 from flake8_adaptivity.leaks.splitting import axis_of
-from flake8_adaptivity.leaks.state import State, source
+from flake8_adaptivity.leaks.state import Cell, State, source
 from flake8_adaptivity.leaks.values import Learning, Nature, Step, Value
 from flake8_adaptivity.lower.domain.objects import Function, Library
 from flake8_adaptivity.lower.domain.values import Item
@@ -71,6 +73,14 @@ def grouped(event: Event, data: Value, others: list[Value]) -> Value:
     return data._replace(grouping=keys)
 
 
+def pair_up(state: State, event: Event, summary: Value) -> None:
+    """The items of a statistic are pairs of a name and a figure."""
+    for _, pair in event.result.items:
+        for (_, part), value in zip(pair.items, [Value(Nature.NAMES), summary], strict=False):
+            if isinstance(variable := plain_value(part.operand.expr), Var):
+                state.assign(variable.name, (Cell(value),))
+
+
 def worked_out(expression: Value, table: Value) -> Value:
     """An expression's statistics are those of the table that it is given to."""
     if all(step.rows != EXPRESSION.rows for step, _ in expression.steps):
@@ -92,6 +102,9 @@ def taken(state: State, event: Event, data: Value, others: list[Value]) -> Value
     is_of_a_few = len(event.inputs) > 1 and state.has(event.name, "_compares_arguments")
     if learning is None or not data.rows or is_of_a_few:
         return None
+    how = event.keywords.get("aggfunc")
+    if how and state.has(f".{how.operand.text}", "_picks_rows"):
+        return moved(state, data, Move.UNKNOWN, event)  # Each cell is one value of the data.
     position = None if state.has(event.name, "_takes_a_level") else int(event.receiver is None)
     is_by_row = axis_of(event, None if is_mapped else position) == -1
     if is_by_row and is_mapped:

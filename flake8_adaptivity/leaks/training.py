@@ -86,7 +86,7 @@ def learn(state: State, event: Event, cells: Cells, given: list[Value], afresh: 
                 steps.add((step, None))
         old = NO_VALUE if afresh else model
         new = Value(Nature.OBJECT, steps=old.steps | steps, kinds=model.kinds, fits=old.fits | fits)
-        state.change(cell, new)
+        state.change(cell, new if given else new._replace(sieve=model.sieve))
 
 
 def _lessons(values: list[Value]) -> set[Step]:
@@ -124,7 +124,8 @@ def _prediction(state: State, event: Event, model: Input, data: Value) -> Step:
     cells = _cells(state, model)
     estimator = together([cell.value for cell in cells])
     causes = frozenset(e for e in estimator.steps if e[0].learning is not Learning.PREDICTION)
-    causes |= {(step, None) for step in _lessons([data])}
+    read = data.sifted(estimator.sieve) if estimator.sieve else data
+    causes |= {(step, None) for step in _lessons([read])}
     step = Step(Learning.PREDICTION, "", event.origin, state.time, data.rows, data.columns)
     step.causes, step.fits, step.batch = causes, estimator.fits, data.batch
     step.model, step.loops = frozenset(cells), state.loops

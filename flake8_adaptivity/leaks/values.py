@@ -8,8 +8,10 @@ from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from flake8_adaptivity.language.nodes import Origin
+from flake8_adaptivity.leaks import sieves
 from flake8_adaptivity.leaks.events import Event
 from flake8_adaptivity.leaks.rows import NO_ROWS, Rows, holdouts_of
+from flake8_adaptivity.leaks.sieves import Sieve
 
 Columns = frozenset[Hashable]
 NO_COLUMNS: Columns = frozenset()
@@ -82,7 +84,8 @@ class Value(NamedTuple):
     `batch` is what took one row or batch of them. A value `is_doubtful` if it may as well have
     held-out rows as others. `grouping` has the columns that its rows are grouped by. An estimator
     has the `kinds` of all its parts and its `fits`, and a loss the rows that it `compares`. A mask
-    has the columns that it has `matched` with one value. A word `is_part` of a row.
+    has the columns that it has `matched` with one value. A word `is_part` of a row. Names, a mask
+    of them and a formula have a `sieve`. One row has gone through the unknown `calls`.
     """
 
     nature: Nature = Nature.NOTHING
@@ -99,6 +102,8 @@ class Value(NamedTuple):
     fits: frozenset[Step] = frozenset()
     compares: frozenset[tuple[Step, Rows]] = frozenset()
     matched: Columns = NO_COLUMNS
+    sieve: Sieve | None = None
+    calls: tuple[Event, ...] = ()
 
     @property
     def is_data(self) -> bool:
@@ -120,6 +125,11 @@ class Value(NamedTuple):
 
     def after(self, steps: Iterable[Step], column: str | None = None) -> Value:
         return self._replace(steps=self.steps.union((step, column) for step in steps))
+
+    def sifted(self, sieve: Sieve) -> Value:
+        """Without the steps in columns that surely do not pass."""
+        kept = (each for each in self.steps if each[1] is None or sieve(each[1]) is not False)
+        return self._replace(steps=frozenset(kept))
 
 
 NO_VALUE = Value()
@@ -143,7 +153,9 @@ def together(values: list[Value]) -> Value:
     first = leading(values)
     if len(values) < 2:
         return first
+    tests = [each.sieve for each in values if each.sieve]
     return first._replace(
+        sieve=sieves.any_of(*tests) if len(tests) == len(values) else None,
         steps=NO_STEPS.union(*(each.steps for each in values)),
         kinds=first.kinds.union(*(each.kinds for each in values)),
         fits=first.fits.union(*(each.fits for each in values)),

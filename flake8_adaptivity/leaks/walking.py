@@ -24,7 +24,16 @@ from flake8_adaptivity.language.nodes import (
     While,
     variables,
 )
-from flake8_adaptivity.leaks import calls, gathering, indexing, rows, training, vocabularies
+from flake8_adaptivity.leaks import (
+    calls,
+    gathering,
+    indexing,
+    rows,
+    selecting,
+    sieves,
+    training,
+    vocabularies,
+)
 from flake8_adaptivity.leaks.events import Action, Event
 from flake8_adaptivity.leaks.rows import Link, Move
 from flake8_adaptivity.leaks.state import Cell, Cells, State
@@ -45,6 +54,7 @@ _ACTIONS: dict[Action, Callable[[State, Event], Value | Cells | None]] = {
     Action.UPDATE: vocabularies.update,
     Action.LOOK_UP: vocabularies.look_up,
     Action.ADD: gathering.add,
+    Action.REMOVE: selecting.remove,
     Action.FIT: training.fit,
     Action.LEARN: training.fit,
     Action.PREDICT: training.predict,
@@ -58,6 +68,11 @@ def _adds_to_itself(command: Assign) -> bool:
     return (
         type(value) is Op and value.operator == "either" and Var(command.target) in value.operands
     )
+
+
+def _is_verdict(value: Value) -> bool:
+    """Whether it is what a fitted selector says of one column."""
+    return value.is_data and value.batch is not None and not (value.rows or value.predictions)
 
 
 class Walk:
@@ -88,7 +103,9 @@ class Walk:
             elif type(command) is While:
                 outer, state.varying = state.varying, set(state.varying or ())
                 state.loops += (next(self._loops),)
+                sieve, state.sieve = state.sieve, sieves.untested
                 self._block(command.body)
+                state.sieve = sieve
                 state.varying, state.loops = outer, state.loops[:-1]
             elif type(command) is Call:
                 self._block(command.procedure.body)
@@ -105,14 +122,17 @@ class Walk:
     def _gathered(self, command: Assign, cells: Cells) -> Cells:
         """A collection that a loop adds rows to under a condition has only some of them."""
         state = self.state
-        if not (cells and state.conditions and _adds_to_itself(command)):
+        if not (state.conditions and _adds_to_itself(command)):
             return cells
+        if state.deciding and not cells:  # A position or a stated name.
+            return (Cell(Value(Nature.NAMES).after(state.deciding)),)
         link, old = state.conditions[-1], state.variables.get(command.target, ())
 
         def kept(cell: Cell) -> Cell:
             row = cell.value
-            if row.nature is Nature.NAMES and state.deciding:
-                return Cell(row.after(state.deciding))
+            if row.nature is Nature.NAMES:
+                cell = cell if cell in old else selecting.sifted(cell, state.sieve)
+                return Cell(cell.value.after(state.deciding)) if state.deciding else cell
             if cell in old or not (row.batch and row.is_data) or row.is_part or row.predictions:
                 return cell
             if state.times[row.batch] > link.time:
@@ -137,7 +157,11 @@ class Walk:
         state = self.state
         outer = state.old_variables, state.old_values
         deciding, state.deciding = state.deciding, state.deciding | self._deciding(command.test)
-        ways = [self._way(command.then), self._way(command.otherwise)]
+        passing = selecting.of_test(state, command.test) if state.loops else sieves.unknown
+        ways = [
+            self._way(command.then, passing),
+            self._way(command.otherwise, sieves.opposite(passing)),
+        ]
         state.deciding = deciding
         state.old_variables, state.old_values = outer
         # As in `if scaler is None`, a way that would make anew what is already there is not taken.
@@ -154,7 +178,8 @@ class Walk:
 
     def _deciding(self, test: Expr) -> set[Step]:
         if cells := self.state.held_by(test):
-            steps = steps_in(each.value for each in cells if each.value.nature is Nature.SUMMARY)
+            values = (each.value for each in cells)
+            steps = steps_in(v for v in values if v.nature is Nature.SUMMARY or _is_verdict(v))
             return {s for s in steps if s.learning in (Learning.RELATION, Learning.SUPERVISED)}
         return set().union(*map(self._deciding, test.operands)) if type(test) is Op else set()
 
@@ -162,12 +187,16 @@ class Walk:
         values = [cell.value for cell in self.state.variables.get(name, ())]
         return bool(values) and all(v.steps and not (v.is_data or v.predictions) for v in values)
 
-    def _way(self, block: Block) -> tuple[dict[str, Cells], dict[Cell, Value], bool]:
+    def _way(
+        self, block: Block, passing: sieves.Sieve
+    ) -> tuple[dict[str, Cells], dict[Cell, Value], bool]:
         """What a block changes, which is then undone, and whether it ends in an exit."""
         state = self.state
         old_variables = state.old_variables = {}
         old_values = state.old_values = {}
+        sieve, state.sieve = state.sieve, sieves.all_of(state.sieve, passing)
         self._conditional(block)
+        state.sieve = sieve
         assigned = {name: state.variables[name] for name in old_variables}
         values = {cell: cell.value for cell in old_values}
         state.variables.update(old_variables)

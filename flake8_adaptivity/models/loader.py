@@ -92,6 +92,16 @@ Trait = Literal[
     "_is_metric",
     "_splits_text",
     "_gives_folds",
+    "_describes_columns",
+    "_leaves_out",
+    "_finds_among",
+    "_changes_list",
+    "_takes_formula",
+    "_renames_columns",
+    "_draws_rows",
+    "_loads_one_set",
+    "_only_presents",
+    "_changes_files",
     "_known_by_name",
     "_enumeration",  # internal: a base class whose subclasses are collections of their members
     # Internal: which special methods a call uses. standard/any.special.toml explains them.

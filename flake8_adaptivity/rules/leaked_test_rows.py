@@ -18,6 +18,8 @@ _ROWS = {
     Overlap.BEFORE_THE_SPLIT: "data that includes the rows of {}",
     Overlap.HELD_OUT: "the rows of {}",
     Overlap.OTHER_SPLIT: "a side of another split, which shares rows with {}",
+    Overlap.OTHER_SAMPLE: "another sample of the same data, which can share rows with {}",
+    Overlap.OTHER_LOAD: "the rows that are loaded again as {}",
 }
 _PROBLEMS = {
     Fault.TRAINED: "the model is trained on {rows}, and is then scored on them",
