@@ -377,7 +377,7 @@ def _combined(state: State, event: Event, data: Value, others: list[Value]) -> V
     value = together([data, *(each for each in used if each.is_data)])
     if data.is_data:
         # What an estimator was trained on is in the data already.
-        taught = steps_in(each for each in used if each.kinds)
+        taught = steps_in(each for each in used if each.nature is Nature.OBJECT)
         puts_in = fills_in or state.has(event.name, "_looks_up")
         steps = taught & steps | indexing.applied(steps - taught, event, puts_in)
         value = value._replace(kinds=frozenset(), fits=frozenset(), grouping=None)

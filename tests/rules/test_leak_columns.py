@@ -145,7 +145,11 @@ print(accuracy_score(test.late, model.predict(test)))
 """)
 @pytest.mark.parametrize(
     "scaling",
-    ["", "scaler = StandardScaler().fit(X_train)\nX_test = scaler.transform(X_test)\n"],
+    [
+        "",
+        "scaler = StandardScaler().fit(X_train)\nX_test = scaler.transform(X_test)\n",
+        "steps = make_pipeline(*parts).fit(X_train)\nX_test = steps.transform(X_test)\n",
+    ],
 )
 def test_a_reshaped_table_is_merged_in(code, scaling):
     merge = "X = pd.merge(X, wide.reset_index())\n"
