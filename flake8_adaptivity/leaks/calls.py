@@ -122,7 +122,8 @@ def call(state: State, event: Event) -> Value | Cells:
     if event.flag("inplace"):
         for cell in own:
             added = steps_in([value]) - steps_in([cell.value])
-            state.change(cell, value)
+            # Of the tables that a variable may hold, none gets the rows of another.
+            state.change(cell, cell.value.after(added) if own[1:] else value)
             if cell.view:
                 table, column = cell.view
                 indexing.write(state, table, [column] if column else None, added)

@@ -37,11 +37,14 @@ def moved(
     event: Event,
     ends: Stretch | None = None,
     matched: Columns = NO_COLUMNS,
+    side: int = 0,
 ) -> Value:
     key, is_by_row = ends or (event, state.time), move is Move.UNKNOWN and value.batch is not None
-    link = Link(move, key, 0, None, event.origin, state.time, matched, is_by_row)
+    link = Link(move, key, side, None, event.origin, state.time, matched, is_by_row)
     if move is Move.SOME and value.is_table and state.has(event.name, "_draws_rows"):
         link = replace(link, is_sample="weights" not in event.keywords)
+    if move is Move.SOME and state.has(event.name, "_drops_copies"):
+        link = replace(link, drops_copies=True)
     return value._replace(rows=rows.extended(value.rows, link))
 
 

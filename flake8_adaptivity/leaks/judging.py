@@ -149,6 +149,8 @@ def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
     is_learnt = is_learnt or _is_last_window(path, score.prediction)
     if is_learnt and not (score.is_compared or holdout in state.looked_at):
         return False  # It is a forecast, or a sample of the model's output.
+    if holdout.role != "test" and not (score.prediction.fits or score.is_compared):
+        return False  # Nothing is trained or measured, so `val` may as well mean values.
     is_cut_out = len(path) > 2 and all(link.holdout in (None, holdout) for link in path)
     has_one_source = len(rows.sources(score.rows)) == 1
     return is_cut_out and has_one_source and any(link.move is Move.SOME for link in path)

@@ -67,6 +67,7 @@ class Link:
     matched: frozenset[Hashable] = field(default=frozenset(), compare=False)
     is_by_row: bool = field(default=False, compare=False)
     is_sample: bool = field(default=False, compare=False)
+    drops_copies: bool = field(default=False, compare=False)
 
 
 Path = tuple[Link, ...]
@@ -210,6 +211,8 @@ def repetition(held: Path) -> Link | None:
     for link in held:
         if link.move is Move.REPEAT and not is_divided:
             repeat = repeat or link
+        elif link.drops_copies and not is_divided:
+            repeat = None
         is_divided = is_divided or bool(repeat and _divides(link, repeat))
         if repeat and is_divided and link.holdout is holdout_of(held):
             return repeat

@@ -126,6 +126,8 @@ def deal_out(state: State, event: Event, arrays: list[Value], move: Move | None)
             value = value._replace(nature=Nature.DATA, rows=rows.extended(value.rows, link))
             if held:
                 state.latest.setdefault(held, value)
-        elif move is not None or each != 1:
-            value = moved(state, value, move if each == 1 and move else Move.UNKNOWN, event)
+        elif each != 1:  # Each item may have other rows.
+            value = moved(state, value, Move.UNKNOWN, event, side=at)
+        elif move is not None:
+            value = moved(state, value, move, event)
         state.assign(variable.name, (Cell(value),))

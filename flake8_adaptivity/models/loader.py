@@ -99,6 +99,7 @@ Trait = Literal[
     "_takes_formula",
     "_renames_columns",
     "_draws_rows",
+    "_drops_copies",
     "_loads_one_set",
     "_only_presents",
     "_changes_files",

@@ -366,3 +366,17 @@ def test_an_adapted_layer_is_added_to_a_network(seen, mark):
 """)
 def test_data_that_is_only_called_validation_data_may_be_for_training(code):
     assert_marked_leaks(IMPORTS + code + "print(model.score(X_val, y_val))\n")
+
+
+@pytest.mark.parametrize("load", ["scipy.io.loadmat(path)", "np.load(path)", "pd.read_csv(path)"])
+def test_values_that_a_saved_model_is_only_run_on_are_no_validation_set(load):
+    code = f"""
+import scipy.io
+def prepared(path):
+    record = {load}
+    signal = record["val"].T[::5, :]
+    return ((signal - np.mean(signal, axis=0)) / np.std(signal, axis=0))[np.newaxis, ...]
+model = keras.models.load_model("net.keras")
+print(model.predict(prepared(input()))[0])
+"""
+    assert_marked_leaks("import keras, numpy as np, pandas as pd" + code)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.leaks import FIT, IMPORTS, SCORE, SPLIT, assert_marked_leaks, cases
+from tests.support.leaks import COLUMNS, FIT, IMPORTS, SCORE, SPLIT, assert_marked_leaks, cases
 
 TABLES = """
 model = LogisticRegression().fit(train[["age"]], train.late){}
@@ -217,3 +217,45 @@ for row in df.user:
     X.append({second}){mark}
 """
     assert_marked_leaks(IMPORTS + code + SPLIT + FIT + SCORE)
+
+
+@cases("""
+    # several tables are changed in place through one variable
+    from tqdm import tqdm
+    import lib
+    parts = [lib.load("a"), lib.load("b")]
+    for part in tqdm(parts, desc="tables"):
+        part.rename(columns=lib.NAMES, inplace=True)
+        part["a"] = part["a"].astype(str)
+    df = pd.concat(parts)
+
+    # a call lists the tables anew
+    df = pd.concat(list((df, pd.read_csv("more.csv"))))
+
+    # a call reverses them
+    df = pd.concat(tuple(reversed([df, pd.read_csv("more.csv")])))
+
+    # either of two is changed in place
+    other = pd.read_csv("more.csv")
+    part = other if df.empty else df
+    part.fillna(0, inplace=True)
+    df = pd.concat([df, other])
+
+    # what is put into either of two still counts
+    other = pd.read_csv("more.csv")
+    part = other if df.empty else df
+    part.fillna(df.mean(), inplace=True)  # ADA402
+
+    # the copies are dropped
+    df = pd.concat([df, df[df.a > 1]]).drop_duplicates()
+
+    # dropped after a draw with replacement
+    df = df.sample(9000, replace=True)
+    df = df.drop_duplicates(subset="id")
+
+    # dropped before they are made
+    df = df.drop_duplicates()
+    df = pd.concat([df, df[df.a > 1]])  # ADA401
+""")
+def test_joined_tables_share_no_row_unless_copies_stay(code):
+    assert_marked_leaks(IMPORTS + code + COLUMNS + SPLIT + FIT + SCORE)
