@@ -172,6 +172,8 @@ def _by_name(m: Interpreter, name: str, value: Operand, in_loop: bool = False) -
     if named is None and not value.tags and name not in names.BARE:
         return value
     shares.note_name(m, value, name)
+    if named and named[0] == "train":
+        _note_training_side(value)
     value = _sorted_out(m, named[0], value) if named else value
     if named and tags.PORTION in value.value:
         value = _set_aside(m, named[0], value)
@@ -214,6 +216,14 @@ def _by_name(m: Interpreter, name: str, value: Operand, in_loop: bool = False) -
     if not holdout.name or (part != "labels" and names.part_named(holdout.name) == "labels"):
         holdout.name = name
     return value.untagged().tagged([Tag(holdout, part), *({ANSWER} & value.value)])
+
+
+def _note_training_side(value: Operand) -> None:
+    """Held-out data that is split again, with a side first named for training, is a new study."""
+    sides = {tag.holdout for tag in value.tags if tag.holdout and tag.part in tags.DATA}
+    for side in sides if len(sides) == 1 else ():
+        if side.provenance is Provenance.SPLIT_OF_HOLDOUT and not side.name:
+            side.is_for_training = True
 
 
 def _assign_name_and_role(m: Interpreter, tag: Tag, name: str) -> None:

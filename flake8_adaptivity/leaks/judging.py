@@ -138,8 +138,10 @@ def _unseen_scores(state: State, queries: list[tuple[Query, Value | None]]) -> I
 def _counts(state: State, score: Score, path: Path, is_asked: bool) -> bool:
     """Data that is only called a test set may have no labels, as in a competition."""
     holdout = rows.holdout_of(path)
-    if is_asked or holdout is None:
-        return is_asked
+    if holdout is None or holdout.is_for_training:
+        return False
+    if is_asked:
+        return True
     if any(rows.is_drawn(link) for link in path if link.holdout is holdout):
         return score.is_compared or holdout in state.looked_at
     unlabelled = {GAPS}.union(*(fit.columns for fit in score.prediction.fits))

@@ -72,6 +72,8 @@ class Holdout:
     by_name: bool = False
     # Whether it was divided further, so that its parts stand for it.
     is_split: bool = False
+    # Whether it is a side of held-out data that the code calls its training data.
+    is_for_training: bool = False
     # Whether a `Holdout` of our runtime is made of its rows.
     is_wrapped: bool = False
     rows: int | None = None

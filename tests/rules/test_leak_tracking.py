@@ -380,3 +380,15 @@ model = keras.models.load_model("net.keras")
 print(model.predict(prepared(input()))[0])
 """
     assert_marked_leaks("import keras, numpy as np, pandas as pd" + code)
+
+
+@pytest.mark.parametrize("path", ["corpus_valset.csv", "data/dev.csv", "test.csv"])
+@pytest.mark.parametrize(("scaled", "mark"), [("X_train", ""), ("X", "  # ADA402")])
+def test_a_file_named_as_held_out_may_be_split_for_a_study_of_its_own(path, scaled, mark):
+    code = f"""
+df = pd.read_csv("{path}")
+{COLUMNS}{SPLIT}scaler = StandardScaler().fit({scaled}){mark}
+X_train, X_test = scaler.transform(X_train), scaler.transform(X_test)
+{FIT}print(accuracy_score(y_train, model.predict(X_train)))
+"""
+    assert_marked_leaks(IMPORTS + code + SCORE)
