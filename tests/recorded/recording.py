@@ -8,9 +8,11 @@ recording accepts a wrong answer as readily as a right one.
 
 import json
 import os
+from unittest import mock
 
 from benchmarks.records import record_of, write_records
 from benchmarks.steps import counting_steps
+from flake8_adaptivity.cli.fixing import Fixing
 from tests.support.running import cli
 from tests.support.samples import ROOT
 
@@ -36,9 +38,10 @@ def report_on(name, *command):
 
 
 def check(name):
-    """The fixture's report, and its record."""
+    """The fixture's report, and its record. The search for fixes would blur the count of steps."""
     path = FIXTURES / name
-    with counting_steps() as count:
+    no_fixes = mock.patch.object(Fixing, "run", lambda *given: (given[-1], None))
+    with no_fixes, counting_steps() as count:
         report = report_on(name, "check")
     return report, record_of(report, count.steps, path if path.is_dir() else path.parent)
 

@@ -18,6 +18,7 @@ from benchmarks.records import changed_findings, read_records
 from flake8_adaptivity.language.nodes import Program
 from flake8_adaptivity.language.validator import InvalidProgram, validate
 from tests.recorded.recording import FIXTURES, RECORDS, check, report_on, subjects
+from tests.support.fixing import attempts
 from tests.support.marks import marked_places, place_of
 
 RECORDED = read_records(RECORDS)
@@ -63,6 +64,13 @@ def test_fixture_is_as_recorded(name):
 def test_steps_are_counted_and_programs_are_validated(name):
     assert examined(name).record.steps > 0
     assert None in examined(name).complaints
+
+
+def test_the_search_for_fixes_meets_no_internal_error():
+    faulty = [name for name in SCRIPTS if name.endswith(".py") and RECORDED[name].findings]
+    paths = [FIXTURES / name for name in faulty[::8]]
+    tried = [attempts(path.read_text(encoding="utf-8"), str(path)) for path in paths]
+    assert sum(map(bool, tried)) > len(paths) / 4
 
 
 def test_there_are_scripts():
