@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from flake8.main.options import stage1_arg_parser
 
-from flake8_adaptivity.config.flake8_files import nearest_flake8_file, read_flake8_file
+from flake8_adaptivity.config.files import files_in_force
 from flake8_adaptivity.config.loading import ConfigFile, Configuration, merge
 from flake8_adaptivity.config.options import (
     CONVERTERS,
@@ -22,7 +22,6 @@ from flake8_adaptivity.config.options import (
     Values,
     convert_all,
 )
-from flake8_adaptivity.config.pyproject import nearest_pyproject, read_toml
 from flake8_adaptivity.engine import Engine
 from flake8_adaptivity.report.escaping import visible
 from flake8_adaptivity.sources.prefilter import Prefilter
@@ -148,11 +147,8 @@ def _config_files() -> list[ConfigFile]:
         given, _ = stage1_arg_parser().parse_known_args(sys.argv[1:])
     if given.isolated:
         return []
-    if not given.config or not os.path.isfile(given.config):
-        return nearest_pyproject(_warn) + nearest_flake8_file(_warn, with_filters=False)
-    if given.config.endswith(".toml") and (tables := read_toml(given.config)):
-        return tables + nearest_flake8_file(_warn, with_filters=False)
-    return [*nearest_pyproject(_warn), read_flake8_file(given.config, with_filters=False)]
+    named = given.config if given.config and os.path.isfile(given.config) else None
+    return files_in_force(named, _warn, under_flake8=True)
 
 
 def _typed_options(options: argparse.Namespace, files: list[ConfigFile]) -> Values:
