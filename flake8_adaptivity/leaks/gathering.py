@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from flake8_adaptivity.language.nodes import Var, plain_value
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Event
 from flake8_adaptivity.leaks.rows import Link, Move, Path
@@ -25,10 +24,7 @@ def add(state: State, event: Event) -> None:
     if not is_copy:
         return
     link = Link(Move.REPEAT, rows.ADJACENT, origin=event.origin, time=state.time)
-    for _, held in collection.items:
-        if isinstance(variable := plain_value(held.operand.expr), Var):
-            cells = state.variables.get(variable.name, ())
-            state.assign(variable.name, tuple(_repeated(each, link) for each in cells))
+    state.map_items(collection, lambda cell: _repeated(cell, link))
 
 
 def _repeated(cell: Cell, link: Link) -> Cell:

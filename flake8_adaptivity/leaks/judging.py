@@ -13,6 +13,7 @@ from flake8_adaptivity.leaks import reloading, rows
 from flake8_adaptivity.leaks.events import Action, Event
 from flake8_adaptivity.leaks.rows import Link, Move, Overlap, Path, Stretch
 from flake8_adaptivity.leaks.state import Score, State
+from flake8_adaptivity.leaks.unfolding import program_to_walk
 from flake8_adaptivity.leaks.values import GAPS, LABELS, Learning, Step, Value
 from flake8_adaptivity.leaks.walking import Walk
 from flake8_adaptivity.lower.entries import Entry
@@ -58,11 +59,11 @@ class Leak(NamedTuple):
 
 def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     """Their holdouts are marked as leaked."""
-    held = [each for each in entry.holdouts if each.role != "train"]
-    if entry.program is None or not entry.remarks.about or not held:
+    program = program_to_walk(entry)
+    if program is None:
         return []
     state = State(entry.remarks, models)
-    walk = Walk(entry.program, state)
+    walk = Walk(program, state)
     asked = {query.holdout for query, _ in walk.queries}
     unseen = _unseen_scores(state, walk.queries)
     scores = [
@@ -74,7 +75,10 @@ def leaks_in(entry: Entry, models: Models) -> list[Leak]:
     tested = [(path, holdout) for _, path, holdout in scores if holdout.role == "test"]
     # A test set that is split off other data belongs to another study in the same file.
     studied = {path[0] if any(map(rows.is_drawn, path)) else None for path, _ in tested}
-    if any(each.role == "test" and each in asked for each in set(held) - {h for _, h in tested}):
+    if any(
+        each.role == "test" and each in asked
+        for each in set(entry.holdouts) - {h for _, h in tested}
+    ):
         studied.add(None)
     scores.sort(key=lambda each: not each[0].is_compared)
     leaks = [

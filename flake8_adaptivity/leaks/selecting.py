@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from flake8_adaptivity.language.nodes import Expr, Op, Var, plain_value
+from flake8_adaptivity.language.nodes import Expr, Op
 from flake8_adaptivity.leaks import sieves
 from flake8_adaptivity.leaks.events import Event
 from flake8_adaptivity.leaks.indexing import names_in
@@ -55,10 +55,7 @@ def remove(state: State, event: Event) -> None:
     """A list of names loses one."""
     collection, item = event.inputs
     rest = sieves.opposite((names_in(item) or []).__contains__)
-    for _, held in collection.items:
-        if isinstance(variable := plain_value(held.operand.expr), Var):
-            cells = state.variables.get(variable.name, ())
-            state.assign(variable.name, tuple(sifted(each, rest) for each in cells))
+    state.map_items(collection, lambda cell: sifted(cell, rest))
 
 
 def sifted(cell: Cell, sieve: Sieve) -> Cell:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from flake8_adaptivity.holdouts import tags
-from flake8_adaptivity.language.nodes import Expr, Op, Origin, Var
+from flake8_adaptivity.language.nodes import Expr, Op, Origin, Var, plain_value
 from flake8_adaptivity.leaks import rows
 from flake8_adaptivity.leaks.events import Event, Input
 from flake8_adaptivity.leaks.rows import Link, Move, Path, Rows, Stretch
@@ -113,6 +113,14 @@ class State:
     def assign(self, name: str, cells: Cells) -> None:
         self.old_variables.setdefault(name, self.variables.get(name, ()))
         self.variables[name] = cells
+
+    def map_items(self, collection: Input, changed: Callable[[Cell], Cell]) -> None:
+        """Put other cells in a collection. Those that it had stay as they are elsewhere."""
+        for _, item in collection.items:
+            if isinstance(variable := plain_value(item.operand.expr), Var):
+                self.assign(
+                    variable.name, tuple(map(changed, self.variables.get(variable.name, ())))
+                )
 
     def change(self, cell: Cell, value: Value) -> None:
         self.old_values.setdefault(cell, cell.value)
