@@ -10,6 +10,7 @@ from flake8_adaptivity.sources.magics import PythonLine
 from flake8_adaptivity.sources.outline import parse_python
 from flake8_adaptivity.sources.source import CellLine, Source
 
+LINE_BREAK = re.compile(r"\r\n|\r|\n")
 # A cell of Spark's that does not parse, and has none of these, is Python with a mistake in it.
 _SCALA_OR_R = re.compile(r"(?m)^\s*(?:va[lr] |//)|=>|<-|\.\{")
 
@@ -26,9 +27,7 @@ class Cell(NamedTuple):
 
     @property
     def has_code(self) -> bool:
-        return any(
-            each.text.strip()[:1] not in ("", "#") for each in self.lines if not each.omitted
-        )
+        return any(magics.holds_code(each.text) for each in self.lines if not each.omitted)
 
 
 def read_cell(lines: list[str], language: str = "") -> Cell:

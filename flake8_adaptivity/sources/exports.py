@@ -164,8 +164,8 @@ class _Reader:
 
     def _opens_block(self, at: int) -> bool:
         """Whether a line is the first of a block, which would be empty without it."""
-        above = (self.joined.code[index].strip() for index in reversed(range(at)))
-        header = next((each for each in above if each[:1] not in ("", "#")), "")
+        above = (self.joined.code[index] for index in reversed(range(at)))
+        header = next(filter(magics.holds_code, above), "")
         return bool(re.search(r":\s*(?:#.*)?$", header))
 
 

@@ -3,7 +3,8 @@
 import ast
 import re
 
-from flake8_adaptivity.sources.cells import Cell, Joined, read_cell
+from flake8_adaptivity.sources.cells import LINE_BREAK, Cell, Joined, read_cell
+from flake8_adaptivity.sources.magics import holds_code
 from flake8_adaptivity.sources.outline import parse_python
 from flake8_adaptivity.sources.source import CellLine
 
@@ -14,7 +15,6 @@ _OPENING = re.compile(r"""([uUrR]?)('''|\"\"\"|'|")""")
 _CHARACTER = re.compile(
     r"""\\(?:N\{.*?\}|x..|u....|U........|[0-7]{1,3}|[\n\\'"abfnrtv])|.""", re.DOTALL
 )
-_LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
 def unwrap_calls(joined: Joined) -> None:
@@ -63,13 +63,13 @@ def _unwrap(
     indentation, origin = code[first][:start], joined.origins[first]
     call_line, call_start = _extent(code, call)[0]
     typed, target = head + str(string.value), ""
-    cell = read_cell(_LINE_BREAK.split(typed))
-    is_alone = not indentation.strip() and code[last][end:].strip()[:1] in ("", "#")
+    cell = read_cell(LINE_BREAK.split(typed))
+    is_alone = not indentation.strip() and not holds_code(code[last][end:])
     if cell.has_code and not (statement and is_alone and call_line == first):
         cell = Cell([], fault=(1, "its call is not laid out as nbconvert writes it"))
     elif cell.has_code and call_start > start and not head.startswith("%%"):
         target = code[first][start:call_start]
-        cell = read_cell(_LINE_BREAK.split(typed := target + typed))
+        cell = read_cell(LINE_BREAK.split(typed := target + typed))
     gaps = [Cell([], each.omitted) for each in cell.lines if each.omitted]
     for gap in [*gaps, Cell([], cell.omitted, cell.fault and (1, cell.fault[1]))]:
         joined.name_gaps(origin.cell, origin.line, [origin.text], gap)
@@ -78,7 +78,7 @@ def _unwrap(
     places = [(first, column) for column in range(start, start + len(target))]
     inner = _places(code, string)
     places += [inner[0]] * len(head) + inner
-    offsets = [0, *(each.end() for each in _LINE_BREAK.finditer(typed))]
+    offsets = [0, *(each.end() for each in LINE_BREAK.finditer(typed))]
     origins = []
     for offset, python in zip(offsets, cell.lines, strict=True):
         own = places[offset + python.shift :][: len(python.text) + 1] or places[-1:]

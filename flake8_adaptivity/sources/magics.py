@@ -91,8 +91,13 @@ def first_magic(lines: list[str]) -> str:
     return magic[1] if magic else ""
 
 
+def holds_code(line: str) -> bool:
+    """Whether it is neither blank nor only a comment."""
+    return line.strip()[:1] not in ("", "#")
+
+
 def _first_statement(lines: list[str]) -> str:
-    return next((line for line in lines if line.strip()[:1] not in ("", "#")), "")
+    return next(filter(holds_code, lines), "")
 
 
 def _header(lines: list[str]) -> list[PythonLine]:
@@ -100,7 +105,7 @@ def _header(lines: list[str]) -> list[PythonLine]:
     blank = PythonLine("")
     header: list[PythonLine] = []
     for index, line in enumerate(lines):
-        if line.strip()[:1] in ("", "#"):
+        if not holds_code(line):
             continue
         magic = MAGIC.match(line)
         name, arguments = magic.groups() if magic else ("", "")

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from flake8_adaptivity.results import Location
 from flake8_adaptivity.sources import notebook_layout
-from flake8_adaptivity.sources.cells import Joined, read_cell
+from flake8_adaptivity.sources.cells import LINE_BREAK, Joined, read_cell
 from flake8_adaptivity.sources.magic_calls import unwrap_calls
 from flake8_adaptivity.sources.source import Source, SourceError
 
-LINE_BREAK = re.compile(r"\r\n|\r|\n")
 _CELL_TYPES = ("code", "markdown", "raw", "heading")
 _PYTHON = re.compile(r"(?i)python|pyspark|pypy|^py3?$")
 
