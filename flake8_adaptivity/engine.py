@@ -100,15 +100,16 @@ class Engine:
     def _analyse(
         self, source: Source, mode: Mode, tree: ast.Module | None, relevance: Relevance
     ) -> FileResult:
-        from dataclasses import replace
-
-        from flake8_adaptivity.sources.dependents import consulted
         from flake8_adaptivity.sources.surroundings import Surroundings
 
         cache = self.cache if any(relevance) and not mode.force else None
         known = cache and cache.recall(source, mode, relevance, Surroundings(self._prefilter))
         if known:
             return known
+        from dataclasses import replace
+
+        from flake8_adaptivity.sources.dependents import consulted
+
         around = Surroundings(self._prefilter, alone=mode.force)
         result = self._stages.run(source, tree, relevance, mode, around)
         result = replace(result, consulted=consulted(around.answers))
